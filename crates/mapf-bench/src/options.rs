@@ -30,7 +30,7 @@ pub struct Options {
     /// A configuration to compare, such as 'two=--preset best --threads 2'
     #[arg(long, value_name = "NAME=FLAGS")]
     variant: Vec<String>,
-    /// Another solver to compare: rtc, chbp, bcp, eecbs, lacam3, lazycbs, or mapf for another build of ours
+    /// Another solver to compare: rtc, chbp, bcp, eecbs, lacam3, lns2, lazycbs, or mapf for another build of ours
     #[arg(long, value_name = "KIND=COMMAND")]
     peer: Vec<String>,
     /// Have the compared solvers of ours write certificates, and check each with `mapf check`
@@ -180,7 +180,7 @@ impl Options {
             let (kind, command) = peer.split_once('=').unwrap_or((peer, ""));
             let kind = Kind::from_str(kind, true).ok().filter(|_| !command.trim().is_empty());
             let kind = kind.with_context(|| {
-                format!("--peer {peer}: expected KIND=COMMAND, with rtc, chbp, bcp, eecbs, lacam3, lazycbs or mapf as KIND")
+                format!("--peer {peer}: expected KIND=COMMAND, with rtc, chbp, bcp, eecbs, lacam3, lns2, lazycbs or mapf as KIND")
             })?;
             let whole = self.seconds().fract() == 0.0;
             ensure!(whole || kind != Kind::Lacam3, "lacam3 takes only whole seconds as its limit");

@@ -3,6 +3,7 @@
 
 mod certify;
 mod data;
+mod peers;
 mod reach;
 mod report;
 mod rules;

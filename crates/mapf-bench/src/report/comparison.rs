@@ -25,7 +25,7 @@ pub fn pairs(set: &Set, names: &[String]) -> Vec<(usize, usize)> {
                     other.flags.iter().eq(solver.flags.iter().filter(|&it| it != CERTIFY))
                 }
                 _ if solver.rules() != other.rules() => false,
-                Kind::Lacam3 => true,
+                kind if kind.is_anytime() => true,
                 _ => other.suboptimality() == solver.suboptimality(),
             };
             pairs.extend(matched.then_some((ours, base)));

@@ -96,6 +96,24 @@ pub enum Kind {
     Eecbs,
     Lacam3,
     Lazycbs,
+    Lns2,
+}
+
+impl Kind {
+    /// Whether it is a build of this solver.
+    pub fn is_mapf(self) -> bool {
+        matches!(self, Self::Ours | Self::Mapf)
+    }
+
+    /// Whether it is a peer that proves nothing, and improves its plan until the limit.
+    pub fn is_anytime(self) -> bool {
+        matches!(self, Self::Lacam3 | Self::Lns2)
+    }
+
+    /// Whether its threads are kept to one core. LaCAM3 finds worse plans without them, even there.
+    pub fn is_pinned(self) -> bool {
+        cfg!(target_os = "linux") && self == Self::Lacam3
+    }
 }
 
 /// The flag of a solver whose runs are certified. Like the rules of motion, it is for the bench to act on.

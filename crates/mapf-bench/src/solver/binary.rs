@@ -22,6 +22,8 @@ pub fn locate(
 ) -> Result<()> {
     for peer in lineup.iter_mut().filter(|entrant| entrant.solver.kind != Kind::Ours) {
         peer.solver.build = hash_command(&peer.command)?;
+        // Rows from one core must not mix with rows from several.
+        peer.solver.build += if peer.solver.kind.is_pinned() { "-pinned" } else { "" };
         for file in peer.command.iter_mut().filter(|word| word.is_file()) {
             *file = std::path::absolute(&file)?;
         }

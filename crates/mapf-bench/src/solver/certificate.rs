@@ -52,7 +52,8 @@ impl Evidence {
         row.certificate_bytes = Some(file.len());
         self.name(&mut check, row.cost.is_some());
         let deadline = Duration::from_secs_f64(20.0 * limits.seconds + 10.0);
-        let run = process::run(&mut check, deadline, u64::from(limits.memory_mib) << 10, stop)?;
+        let run =
+            process::run(&mut check, None, deadline, u64::from(limits.memory_mib) << 10, stop)?;
         let verdict = serde_json::from_str::<Verdict>(&run.stdout).ok();
         let said = run.stderr.trim();
         row.note = match (&run.end, verdict) {

@@ -68,7 +68,7 @@ impl Entrant {
         stop: &AtomicBool,
     ) -> Result<Row> {
         let Solver { name, kind, flags, .. } = &self.solver;
-        let is_mapf = matches!(kind, Kind::Ours | Kind::Mapf);
+        let is_mapf = kind.is_mapf();
         let (program, arguments) = self.command.split_first().context("no program")?;
         let start = || {
             let mut command = Command::new(program);
@@ -95,10 +95,12 @@ impl Entrant {
         command.args(flags);
         evidence.iter().for_each(|evidence| evidence.name(&mut command, true));
         // LaCAM3 prints its plan only after the limit, and that is when a certificate is written too.
-        let grace = if *kind == Kind::Lacam3 || evidence.is_some() { 10.0 } else { 0.5 };
+        // MAPF-LNS2 starts its clock only after its set-up.
+        let grace = if kind.is_anytime() || evidence.is_some() { 10.0 } else { 0.5 };
         let deadline = Duration::from_secs_f64(limits.seconds * 1.1 + grace);
         let memory_kib = u64::from(limits.memory_mib) << 10;
-        let run = process::run(&mut command, deadline, memory_kib + memory_kib / 16, stop)
+        let job = rayon::current_thread_index().filter(|_| kind.is_pinned());
+        let run = process::run(&mut command, job, deadline, memory_kib + memory_kib / 16, stop)
             .with_context(|| format!("cannot run {}", program.display()))?;
 
         let mut row = Row::new(name, case, Status::Unsolved);

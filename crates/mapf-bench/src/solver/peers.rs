@@ -35,6 +35,9 @@ pub fn arguments(
     };
     if kind == Kind::Chbp {
         command.arg("--cluster_heuristics=CHBP");
+    } else if kind == Kind::Lns2 {
+        // By default it stops at its first plan.
+        command.arg(format!("--maxIterations={}", i32::MAX));
     }
 }
 
@@ -43,6 +46,7 @@ pub fn read(kind: Kind, stdout: &str, stderr: &str, row: &mut Row) -> Result<()>
         Kind::Bcp => bcp(stdout, row),
         Kind::Lacam3 => lacam3(stdout, row),
         Kind::Lazycbs => lazycbs(stderr, row),
+        Kind::Lns2 => lns2(stdout, row),
         _ => cbs(stdout, row),
     };
     if row.status == Status::Optimal {
@@ -89,6 +93,17 @@ fn lacam3(stdout: &str, row: &mut Row) -> Option<()> {
     Some(())
 }
 
+/// `LNS(PP;PP): runtime = 1.0, iterations = 9, solution cost = 60, ...`. The line of `InitLNS` before
+/// it has a cost too, but of paths that may collide.
+fn lns2(stdout: &str, row: &mut Row) -> Option<()> {
+    let Some(line) = stdout.lines().rfind(|line| line.starts_with("LNS(")) else {
+        return stdout.contains("Failed to find an initial solution").then_some(());
+    };
+    let cost = line.split(", ").find_map(|field| field.strip_prefix("solution cost = "))?;
+    (row.status, row.cost) = (Status::Feasible, Some(cost.parse().ok()?));
+    Some(())
+}
+
 /// `lazy-cbs ; map ; scenario ; agents ; status ; milliseconds ; lower bound ; ...`, after its log.
 fn lazycbs(stderr: &str, row: &mut Row) -> Option<()> {
     let line = stderr.lines().rfind(|line| line.starts_with("lazy-cbs ; "))?;
@@ -120,6 +135,13 @@ mod tests {
             )
         };
         let (done, timeout) = (lazy("done ; 0.55 ; 12"), lazy("timeout ; 759.76 ; 11"));
+        let repair = "\tInitLNS(PP): runtime = 0.1, colliding pairs = 0, solution cost = 6504, \
+            initial solution cost = 6441, failed iterations = 0\n";
+        let improved = format!(
+            "{repair}LNS(PP;PP): runtime = 1.00014, iterations = 235, solution cost = 6089, \
+             initial solution cost = 6504, failed iterations = 158\n"
+        );
+        let failed = format!("{repair}Failed to find an initial solution in 0.5 seconds\n");
         let answers = [
             (Lazycbs, done.as_str(), Optimal, Some(12), Some(12)),
             (Lazycbs, &timeout, Unsolved, None, Some(11)),
@@ -131,6 +153,8 @@ mod tests {
             (Bcp, &no_plan, Unsolved, None, None),
             (Lacam3, "solved=1\nsoc=648\nsoc_lb=622\n", Feasible, Some(648), Some(622)),
             (Lacam3, "solved=0\nsoc=0\nsoc_lb=622\n", Unsolved, None, Some(622)),
+            (Lns2, &improved, Feasible, Some(6089), None),
+            (Lns2, &failed, Unsolved, None, None),
         ];
         for (kind, text, status, cost, bound) in answers {
             let mut row = Row::default();

@@ -1,7 +1,7 @@
 //! Runs one child to its end, or kills it at a limit or on request, and measures its time and peak memory.
 
 use std::io::{self, Read, Seek};
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -35,8 +35,10 @@ impl Run {
     }
 }
 
+/// With `core`, the child has only that one of this process's cores, counted round and round.
 pub fn run(
     command: &mut Command,
+    core: Option<usize>,
     deadline: Duration,
     memory_kib: u64,
     stop: &AtomicBool,
@@ -44,7 +46,7 @@ pub fn run(
     let mut stderr = tempfile::tempfile()?;
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(stderr.try_clone()?);
     let start = Instant::now();
-    let mut child = command.spawn()?;
+    let mut child = spawn(command, core)?;
     let (sender, output) = mpsc::channel();
     let pipe = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
     std::thread::spawn(move || sender.send(text(pipe)));
@@ -85,6 +87,26 @@ pub fn run(
         stdout: stdout.transpose()?.unwrap_or_default(),
         stderr: text(stderr)?,
     })
+}
+
+#[cfg(target_os = "linux")]
+fn spawn(command: &mut Command, core: Option<usize>) -> io::Result<Child> {
+    use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
+
+    let Some(core) = core else { return command.spawn() };
+    let (allowed, mut one) = (sched_getaffinity(None)?, CpuSet::new());
+    let mut cores = (0..CpuSet::MAX_CPU).filter(|&it| allowed.is_set(it));
+    one.set(cores.nth(core % allowed.count() as usize).ok_or(io::ErrorKind::NotFound)?);
+    // A child inherits the cores of the thread that starts it.
+    sched_setaffinity(None, &one)?;
+    let child = command.spawn();
+    sched_setaffinity(None, &allowed)?;
+    child
+}
+
+#[cfg(not(target_os = "linux"))]
+fn spawn(command: &mut Command, _core: Option<usize>) -> io::Result<Child> {
+    command.spawn()
 }
 
 fn text(source: impl Read) -> io::Result<String> {
