@@ -47,28 +47,32 @@ pub struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub fn run(self, schedule: &Schedule, jobs: u32) -> Result<()> {
-        let phases = [&schedule.main, &schedule.scalability];
-        let (mut runs, mut stored) = (0, 0);
-        for chain in phases.into_iter().flatten() {
-            let name = &self.lineup[chain.entrant].solver.name;
-            runs += chain.cases.len() as u64;
-            stored += chain
-                .cases
-                .iter()
-                .filter(|case| self.store().set().get(name, case).is_some())
-                .count();
-        }
+        let beyond = || schedule.beyond(self.store().set(), self.lineup);
+        let known = || schedule.main.iter().chain(&schedule.scalability);
+        let runs = known().map(|chain| chain.cases.len()).sum::<usize>() + schedule.most_beyond();
+        let stored: usize = known().chain(&beyond()).map(|chain| self.stored(chain)).sum();
         if stored > 0 {
             (self.listen)(Event::Message(&format!(
                 "Resuming: {stored} of these runs are already stored."
             )));
         }
-        (self.listen)(Event::Started { runs });
+        (self.listen)(Event::Started { runs: runs as u64 });
         let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs as usize).build()?;
         // A bridge hands chains out in order; a parallel slice would start in several places.
-        phases.into_iter().try_for_each(|chains| {
+        let follow = |chains: &[Chain]| {
             pool.install(|| chains.iter().par_bridge().try_for_each(|chain| self.follow(chain)))
-        })
+        };
+        follow(&schedule.main)?;
+        let beyond = beyond();
+        let runs = (schedule.most_beyond() - beyond.len()) as u64;
+        (self.listen)(Event::Advanced { runs, last: "" });
+        follow(&beyond)?;
+        follow(&schedule.scalability)
+    }
+
+    fn stored(&self, chain: &Chain) -> usize {
+        let (name, store) = (&self.lineup[chain.entrant].solver.name, self.store());
+        chain.cases.iter().filter(|case| store.set().get(name, case).is_some()).count()
     }
 
     fn store(&self) -> MutexGuard<'_, &'a mut Store> {
@@ -78,7 +82,7 @@ impl<'a> Runner<'a> {
     fn follow(&self, chain: &Chain) -> Result<()> {
         let entrant = &self.lineup[chain.entrant];
         let name = &entrant.solver.name;
-        let mut failed = false;
+        let mut failed = chain.is_left_out;
         for (index, case) in chain.cases.iter().enumerate() {
             let stored = self.store().set().get(name, case).cloned();
             let row = match stored {

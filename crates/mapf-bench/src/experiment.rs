@@ -36,6 +36,8 @@ pub enum Experiment {
     Growth,
     /// The most agents solved on each scenario of all 33 maps, by the solvers of `best`
     Reach,
+    /// Costs and bounds at the limit, with more agents than the first of those solvers reaches
+    Beyond,
 }
 
 /// A variant of CBSH.
@@ -81,17 +83,22 @@ pub const PAIRS_RTC: Config = config(
 impl Experiment {
     /// Those that run unless others are named.
     pub fn defaults() -> impl Iterator<Item = Self> {
-        Self::value_variants().iter().copied().filter(|&experiment| experiment != Self::Reach)
+        Self::value_variants().iter().copied().filter(|&experiment| !experiment.climbs())
+    }
+
+    /// Whether it climbs the ladder of agent counts, on all maps and both kinds of scenario.
+    pub fn climbs(self) -> bool {
+        matches!(self, Self::Reach | Self::Beyond)
     }
 
     pub fn name(self) -> String {
         self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
 
-    /// `Best` and `Reach` have none of their own: the command line names their solvers.
+    /// `Best`, `Reach` and `Beyond` have none of their own: the command line names their solvers.
     pub fn configs(self) -> &'static [Config] {
         match self {
-            Self::Best | Self::Reach => &[],
+            Self::Best | Self::Reach | Self::Beyond => &[],
             Self::Rectangle => &[NONE, R, RM, GR],
             Self::Target => &[NONE, T],
             Self::Corridor => &[NONE, C, PC, STC, GC],
@@ -106,6 +113,6 @@ impl Experiment {
 
     /// Whether it runs on the suite's agent counts, rather than on instances of its own.
     pub fn uses_suite(self) -> bool {
-        !matches!(self, Self::Scalability | Self::TwoAgent | Self::Growth | Self::Reach)
+        !matches!(self, Self::Scalability | Self::TwoAgent | Self::Growth) && !self.climbs()
     }
 }

@@ -14,14 +14,14 @@ use crate::experiment::Experiment;
 use crate::results::{CERTIFY, Discard, Kind, Request};
 use crate::rules::Rules;
 use crate::solver::Entrant;
-use crate::suite::{MAPS, Map, SCENARIOS};
+use crate::suite::{MAPS, Map, SCENARIOS, ScenarioKind};
 
 const REDUCED_SCENARIOS: u32 = 2;
 
 /// What to benchmark. Parse it with `clap`.
 #[derive(Clone, Debug, clap::Args)]
 pub struct Options {
-    /// The experiments to run [default: all but reach, unless --preset, --variant or --certify is given]
+    /// The experiments to run [default: all but reach and beyond, unless --preset, --variant or --certify is given]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     experiment: Vec<Experiment>,
     /// Presets to compare
@@ -39,12 +39,15 @@ pub struct Options {
     /// The paper's protocol: 25 scenarios, 60 s, 16 GiB
     #[arg(long)]
     pub(crate) full: bool,
-    /// The paper's names, any of the 33 file names, or `all`: the paper's eight, and 33 for reach
+    /// The paper's names, any of the 33 file names, or `all`: the paper's eight, and 33 for reach and beyond
     #[arg(long, value_name = "MAP,...", value_delimiter = ',', default_value = "all")]
     maps: Vec<String>,
     /// The first N scenarios, or a range such as 11-15 [default: 2]
     #[arg(long, value_name = "N|A-B", value_parser = scenarios)]
     scenarios: Option<RangeInclusive<u32>>,
+    /// For reach and beyond, only the scenarios of this kind [default: both]
+    #[arg(long, value_name = "KIND")]
+    scenario_kind: Option<ScenarioKind>,
     /// N for that many agents, A-B for the usual counts in that range [default: the paper's, or the ladder of reach]
     #[arg(long, value_name = "N|A-B,...", value_delimiter = ',', value_parser = range)]
     agents: Vec<RangeInclusive<u32>>,
@@ -57,6 +60,9 @@ pub struct Options {
     /// After a failure, count the scenario's larger agent counts as unsolved without running them
     #[arg(long)]
     pub(crate) skip_harder: bool,
+    /// For beyond, run only the first solver and the peers with the most crowded count
+    #[arg(long)]
+    pub(crate) skip_crowded_variants: bool,
     /// Runs at a time [default: the cores, divided by the most threads of any variant]
     #[arg(long, short, value_parser = clap::value_parser!(u32).range(1..=4096))]
     jobs: Option<u32>,
@@ -120,31 +126,40 @@ impl Options {
     /// The options with every default filled in.
     pub(crate) fn request(&self) -> Result<Request> {
         let mut experiments: BTreeSet<_> = self.experiment.iter().copied().collect();
-        let is_reach = experiments.contains(&Experiment::Reach);
+        let climbs = experiments.iter().any(|experiment| experiment.climbs());
+        let is_beyond = experiments.contains(&Experiment::Beyond);
         ensure!(
-            !is_reach || experiments.len() == 1,
-            "reach has maps and agent counts of its own: run it alone, with the same --out"
+            !climbs || experiments.len() == 1,
+            "{} has maps and agent counts of its own: run it alone, with the same --out",
+            if is_beyond { "beyond" } else { "reach" }
         );
+        ensure!(climbs || self.scenario_kind.is_none(), "--scenario-kind is for reach and beyond");
+        ensure!(is_beyond || !self.skip_crowded_variants, "--skip-crowded-variants is for beyond");
         let names_ours = !self.preset.is_empty() || !self.variant.is_empty() || self.certify;
         if experiments.is_empty() && !names_ours {
             experiments.extend(Experiment::defaults());
-        } else if !is_reach && (names_ours || !self.peer.is_empty()) {
+        } else if !climbs && (names_ours || !self.peer.is_empty()) {
             experiments.insert(Experiment::Best);
         }
-        let compares = is_reach || experiments.contains(&Experiment::Best);
+        let compares = climbs || experiments.contains(&Experiment::Best);
         let compared = if compares { self.compared()? } else { vec![] };
+        ensure!(
+            !is_beyond || compared.iter().all(|it| it.solver.rules() == compared[0].solver.rules()),
+            "beyond compares costs, so its solvers must have the same rules of motion"
+        );
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
         let threads = compared.iter().map(|entrant| entrant.solver.threads(cores)).max();
         let all = 1..=if self.full { SCENARIOS } else { REDUCED_SCENARIOS };
-        Ok(Request {
+        let request = Request {
             experiments: experiments.into_iter().collect(),
             compared: compared.into_iter().map(|entrant| entrant.solver.name).collect(),
-            maps: self.maps(is_reach)?,
+            maps: self.maps(climbs)?,
             scenarios: self.scenarios.clone().unwrap_or(all).into_inner(),
             skip_harder: self.skip_harder,
             jobs: self.jobs.unwrap_or((cores / threads.unwrap_or(1)).max(1)),
             machine: machine(cores),
-        })
+        };
+        Ok(self.scenario_kind.into_iter().fold(request, Request::only))
     }
 
     /// Every solver that the request needs, once, with the compared ones first.
@@ -189,7 +204,7 @@ impl Options {
         distinct(entrants)
     }
 
-    fn maps(&self, is_reach: bool) -> Result<Vec<(String, Vec<u32>)>> {
+    fn maps(&self, climbs: bool) -> Result<Vec<(String, Vec<u32>)>> {
         for name in self.maps.iter().filter(|&name| name != "all") {
             let names: Vec<_> = MAPS.iter().map(|map| map.name).collect();
             Map::named(name).with_context(|| {
@@ -198,7 +213,7 @@ impl Options {
         }
         let mut maps = Vec::new();
         for map in &MAPS {
-            let in_all = |name| name == "all" && Map::all(is_reach).any(|other| other == map);
+            let in_all = |name| name == "all" && Map::all(climbs).any(|other| other == map);
             if !self.maps.iter().any(|name| in_all(name) || Map::named(name) == Some(map)) {
                 continue;
             }
@@ -206,13 +221,13 @@ impl Options {
                 self.agents.is_empty() || self.agents.iter().any(|range| range.contains(count))
             };
             let exact = self.agents.iter().filter(|r| r.start() == r.end()).map(|r| *r.start());
-            let usual = map.counts(is_reach).iter().copied();
+            let usual = map.counts(climbs).iter().copied();
             let counts: BTreeSet<u32> = usual.filter(asked).chain(exact).collect();
             if let Some(&most) = counts.last() {
                 let (name, capacity) = (map.name, map.capacity);
                 // A ladder ends with its scenario.
                 ensure!(
-                    is_reach || most <= capacity,
+                    climbs || most <= capacity,
                     "--agents {most}: a scenario of {name} has {capacity}"
                 );
                 maps.push((name.to_owned(), counts.into_iter().collect()));

@@ -2,12 +2,14 @@
 //! with all solvers side by side on each map. Shards split the runs without overlap, and keep all
 //! solvers of a scenario on one machine.
 
-use crate::Options;
+use std::collections::BTreeSet;
+
 use crate::data::Shape;
 use crate::experiment::{Config, Experiment};
-use crate::results::{Conditions, Request, Sizes};
+use crate::results::{Conditions, Request, Set, Sizes};
 use crate::solver::Entrant;
 use crate::suite::Case;
+use crate::{Options, ladder};
 
 /// What becomes of a chain's later runs once one has failed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +27,8 @@ pub struct Chain {
     pub entrant: usize,
     pub cases: Vec<Case>,
     pub rest: Rest,
+    /// Whether it is treated as failed from the start.
+    pub is_left_out: bool,
 }
 
 pub struct Schedule {
@@ -32,6 +36,8 @@ pub struct Schedule {
     pub main: Vec<Chain>,
     /// These come after `main`, whose rows they reuse.
     pub scalability: Vec<Chain>,
+    /// For each solver that goes beyond the ladders of `main`, whether it is left out of the crowded count.
+    beyond: Vec<bool>,
 }
 
 impl Schedule {
@@ -54,7 +60,10 @@ impl Schedule {
                 || request.experiments.iter().any(|e| e.uses_suite() && among(e.configs(), name))
         });
         let chains = |entrants: &[usize], cases: Vec<Case>, rest| -> Vec<Chain> {
-            entrants.iter().map(|&entrant| Chain { entrant, cases: cases.clone(), rest }).collect()
+            entrants
+                .iter()
+                .map(|&entrant| Chain { entrant, cases: cases.clone(), rest, is_left_out: false })
+                .collect()
         };
 
         let mut parts: Vec<Vec<Chain>> = Vec::new();
@@ -62,8 +71,9 @@ impl Schedule {
             let cases = shape.sizes().map(|size| shape.case(size)).collect();
             parts.push(chains(&of(Experiment::Growth), cases, Rest::Skipped));
         }
+        let climbers = if asks(Experiment::Beyond) { vec![0] } else { entrants(&is_compared) };
         for rungs in request.ladders(sizes) {
-            parts.push(chains(&entrants(&is_compared), rungs, Rest::Dropped));
+            parts.push(chains(&climbers, rungs, Rest::Dropped));
         }
         for scenario in request.scenarios() {
             for (map, counts) in request.maps() {
@@ -90,7 +100,32 @@ impl Schedule {
         let mine = |&(index, _): &(u32, Vec<Chain>)| (index + index / shards) % shards == shard - 1;
         let share =
             |parts: Vec<Vec<Chain>>| (0..).zip(parts).filter(mine).flat_map(|p| p.1).collect();
-        Self { main: share(parts), scalability: share(ladders.collect()) }
+        let beyond = lineup.iter().filter(|_| asks(Experiment::Beyond));
+        let beyond = beyond.map(|it| options.skip_crowded_variants && it.is_variant_of(&lineup[0]));
+        Self { main: share(parts), scalability: share(ladders.collect()), beyond: beyond.collect() }
+    }
+
+    /// The runs beyond each ladder of `main` that the first solver has climbed in `set`.
+    pub fn beyond(&self, set: &Set, lineup: &[Entrant]) -> Vec<Chain> {
+        let mut chains = Vec::new();
+        let levels = |chain: &Chain| ladder::beyond(set, &lineup[0].solver.name, &chain.cases);
+        for cases in self.main.iter().filter_map(levels) {
+            let [multiples @ .., _crowded] = &cases;
+            for case in BTreeSet::from_iter(&cases) {
+                chains.extend(self.beyond.iter().enumerate().map(|(entrant, &is_variant)| Chain {
+                    entrant,
+                    cases: vec![case.clone()],
+                    rest: Rest::Skipped,
+                    is_left_out: is_variant && !multiples.contains(case),
+                }));
+            }
+        }
+        chains
+    }
+
+    /// The most runs that [`Self::beyond`] can give.
+    pub fn most_beyond(&self) -> usize {
+        self.main.len() * ladder::LEVELS.len() * self.beyond.len()
     }
 
     /// The protocol and its worst-case duration, in words.
@@ -112,7 +147,7 @@ impl Schedule {
                 worst(ladder)
             );
         }
-        if request.is_reach() {
+        if request.climbs() {
             text += &format!(
                 "\nReach stops each of its {} ladders at the first miss, so it takes far less.",
                 self.main.len()
@@ -122,6 +157,14 @@ impl Schedule {
             text += &format!(
                 "\nThis is a reduced protocol, with {count} of the 25 scenarios. The bare command \
                  is sized for ten minutes on two cores; --full is the paper's protocol."
+            );
+        }
+        if self.most_beyond() > 0 {
+            let left_out = self.beyond.iter().filter(|&&it| it).count() * self.main.len();
+            let runs = self.most_beyond() - left_out;
+            text += &format!(
+                "\nBeyond them come at most {runs} runs, and most take the limit: {}.",
+                worst(runs)
             );
         }
         if options.skip_harder {

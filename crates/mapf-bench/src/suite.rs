@@ -97,13 +97,13 @@ pub static MAPS: [Map; 33] = [
 
 impl Map {
     /// What `--maps all` means.
-    pub fn all(is_reach: bool) -> impl Iterator<Item = &'static Self> {
-        MAPS.iter().filter(move |map| is_reach || map.family.is_some())
+    pub fn all(climbs: bool) -> impl Iterator<Item = &'static Self> {
+        MAPS.iter().filter(move |map| climbs || map.family.is_some())
     }
 
     /// The agent counts that `--agents` chooses from.
-    pub fn counts(&self, is_reach: bool) -> &[u32] {
-        if is_reach { &LADDER } else { &self.counts }
+    pub fn counts(&self, climbs: bool) -> &[u32] {
+        if climbs { &LADDER } else { &self.counts }
     }
 
     /// The map with this name in the paper, or this file name.
@@ -128,11 +128,17 @@ impl Map {
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
 #[serde(rename_all = "lowercase")]
+#[derive(clap::ValueEnum)]
 pub enum ScenarioKind {
+    /// With starts and targets drawn uniformly.
     #[default]
     Random,
     /// With as many agents at each distance from their targets.
     Even,
+}
+
+impl ScenarioKind {
+    pub const ALL: [Self; 2] = [Self::Random, Self::Even];
 }
 
 impl fmt::Display for ScenarioKind {

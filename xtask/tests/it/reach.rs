@@ -31,6 +31,17 @@ fn a_ladder_ends_at_the_first_miss_or_with_its_scenario() {
 }
 
 #[test]
+fn one_kind_of_scenario_is_whole_without_the_other() {
+    let w = Workspace::new();
+    w.bench(&format!("{REACH} --preset good --scenario-kind even")).passed("| all | 1 | 3.0 |");
+    assert_eq!(w.calls(), ["good 2", "good 3"]);
+    w.bench(&format!("{REACH} --preset weak --scenario-kind random")).passed("| all random | 1 |");
+    let report = w.read("out/report.md");
+    assert!(report.contains("Maps: Empty. Scenarios 1 to 1, only `even`."), "{report}");
+    assert!(!report.contains("Unfinished"), "{report}");
+}
+
+#[test]
 fn a_broken_climb_is_not_a_reach() {
     let w = Workspace::new();
     w.bench(&format!("{REACH} --preset kills")).failed("");

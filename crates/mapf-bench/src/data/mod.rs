@@ -22,7 +22,7 @@ use crate::{files, generate};
 
 /// The sizes of the scenarios that reach climbs. The `even` ones differ from file to file.
 pub fn sizes(benchmark: Option<&Path>, request: &Request) -> Result<Sizes> {
-    let Some(folder) = benchmark.filter(|_| request.is_reach()) else { return Ok(Sizes::new()) };
+    let Some(folder) = benchmark.filter(|_| request.climbs()) else { return Ok(Sizes::new()) };
     let size = |name: String| {
         let agents = io::Scenario::read(folder.join(&name))?.agent_count();
         Ok((name, agents as u32))

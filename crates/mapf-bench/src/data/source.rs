@@ -53,7 +53,7 @@ impl Source {
             }
         }
         ensure!(
-            !request.is_reach() && request.maps().all(|(map, _)| map.family.is_some()),
+            !request.climbs() && request.maps().all(|(map, _)| map.family.is_some()),
             "only the paper's maps and experiments have stand-ins. Run without --offline, or unpack \
              mapf-map.zip, mapf-scen-random.zip and mapf-scen-even.zip from \
              https://movingai.com/benchmarks/mapf/ into one flat folder and pass it as --data DIR"

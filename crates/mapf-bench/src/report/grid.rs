@@ -73,10 +73,16 @@ impl<'a> Grid<'a> {
             table.push([vec![label.clone()], counts(&|rows| rows[solver].solved()), ends].concat());
         }
         table.push([vec!["out of".into()], counts(&|_| true), vec![String::new(); 2]].concat());
-        match self.instances().count() {
-            done if done == self.asked => table.to_string(),
-            done => format!("{table}Unfinished: {done} of {} instances are done.\n\n", self.asked),
-        }
+        format!("{table}{}", unfinished(self.instances().count(), self.asked, "instances"))
+    }
+}
+
+/// A remark, unless all are done.
+pub fn unfinished(done: usize, asked: usize, things: &str) -> String {
+    if done < asked {
+        format!("Unfinished: {done} of {asked} {things} are done.\n\n")
+    } else {
+        "".into()
     }
 }
 

@@ -1,6 +1,7 @@
 //! `report.md` and its plots. They depend on the rows and on `explanations.md` alone, and that file
 //! is never written.
 
+mod beyond;
 mod certificates;
 mod claims;
 mod comparison;
@@ -54,7 +55,9 @@ pub fn terminal(set: &Set, request: &Request) -> String {
     if !configs.is_empty() {
         text += &Grid::of(set, &[request], &configs).solved();
     }
-    if request.is_reach() {
+    if request.experiments.contains(&Experiment::Beyond) {
+        text += &beyond::tables(set, &[request], &request.compared);
+    } else if request.climbs() {
         text += &reach::Reaches::new(set, &[request], &request.compared).tables();
     } else if !request.compared.is_empty() {
         text += &comparison::tables(set, &Grid::new(set, &[request], &request.compared));
@@ -134,6 +137,7 @@ fn section(set: &Set, experiment: Experiment) -> Result<Option<Section<'_>>> {
         Experiment::Conflicts => ("Conflict distribution", tables::conflicts),
         Experiment::TwoAgent => ("Two-agent analysis", tables::two_agent),
         Experiment::Reach => ("Reach", reach::fill),
+        Experiment::Beyond => ("Beyond reach", beyond::fill),
         Experiment::Growth => ("Growth of the tree", trees::growth),
     };
     Section::new(set, experiment, title).map(|mut it| fill(&mut it).map(|()| it)).transpose()
@@ -167,16 +171,18 @@ fn setup(set: &Set) -> String {
         let all = request.experiments.iter().copied().eq(Experiment::defaults());
         let maps: Vec<_> = request
             .maps()
-            .map(|(map, counts)| match counts == map.counts(request.is_reach()) {
+            .map(|(map, counts)| match counts == map.counts(request.climbs()) {
                 true => map.name.to_owned(),
                 false => format!("{} with {counts:?} agents", map.name),
             })
             .collect();
-        let whole = maps.iter().eq(Map::all(request.is_reach()).map(|map| map.name));
+        let whole = maps.iter().eq(Map::all(request.climbs()).map(|map| map.name));
         let names = if all { "all".into() } else { names.join(", ") };
         let maps = if whole { "all".into() } else { maps.join(", ") };
         let Request { scenarios: (first, last), machine, jobs, .. } = request;
-        text += &format!("- Experiments: {names}. Maps: {maps}. Scenarios {first} to {last}.\n");
+        let kind = request.kind().map(|kind| format!(", only `{kind}`")).unwrap_or_default();
+        text +=
+            &format!("- Experiments: {names}. Maps: {maps}. Scenarios {first} to {last}{kind}.\n");
         text += &format!("  {jobs} at a time, on {machine}.\n");
     }
     let mut statuses = BTreeMap::<Status, usize>::new();

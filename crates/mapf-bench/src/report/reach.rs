@@ -1,15 +1,16 @@
 //! Reach: on one scenario, the last count of the ladder that a solver solves before its first miss.
 //! A scenario counts only once every solver has finished its climb.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 
 use super::comparison;
-use super::grid::{geometric_mean, or_dash};
+use super::grid::{geometric_mean, or_dash, unfinished};
 use super::plot::{Axis, Panel, Points, Scale};
 use super::section::Section;
 use super::table::Table;
+use crate::ladder;
 use crate::results::{Request, Set};
 use crate::suite::{Case, MAPS, ScenarioKind};
 
@@ -26,32 +27,17 @@ pub struct Reaches<'a> {
     asked: usize,
 }
 
-/// `None` until the climb has ended, at a miss or at the top.
-fn reach(set: &Set, solver: &str, rungs: &[Case]) -> Option<f64> {
-    let mut most = 1;
-    for rung in rungs {
-        if !set.get(solver, rung).filter(|row| row.attempted())?.solved() {
-            break;
-        }
-        most = rung.agents;
-    }
-    Some(most.into())
-}
-
 impl<'a> Reaches<'a> {
-    /// Where two requests climb one scenario on different ladders, the later counts.
     pub fn new(set: &'a Set, requests: &[&Request], names: &'a [String]) -> Self {
-        let ladders = requests.iter().flat_map(|request| request.ladders(&set.sizes));
-        let ladders: BTreeMap<_, _> =
-            ladders.filter_map(|rungs| Some((rungs.first()?.scenario_file(), rungs))).collect();
+        let ladders = ladder::all(set, requests);
         let climbed = |rungs: &Vec<Case>| {
-            let each: Option<_> = names.iter().map(|name| reach(set, name, rungs)).collect();
-            Some((rungs[0].clone(), each?))
+            let each = names.iter().map(|name| ladder::reach(set, name, rungs).map(f64::from));
+            Some((rungs[0].clone(), each.collect::<Option<_>>()?))
         };
         Self {
             set,
             names,
-            scenarios: ladders.values().filter_map(climbed).collect(),
+            scenarios: ladders.iter().filter_map(climbed).collect(),
             asked: ladders.len(),
         }
     }
@@ -78,15 +64,8 @@ impl<'a> Reaches<'a> {
         maps.iter().for_each(|map| line(map, &|case| case.map == *map));
         KINDS.iter().for_each(|kind| line(&format!("all {kind}"), &|case| case.kind == *kind));
         line("all", &|_| true);
-        let mut text = format!("{table}{}{METHOD}\n\n", self.ratios());
-        if self.scenarios.len() < self.asked {
-            text += &format!(
-                "Unfinished: {} of {} scenarios are done.\n\n",
-                self.scenarios.len(),
-                self.asked
-            );
-        }
-        text
+        let remark = unfinished(self.scenarios.len(), self.asked, "scenarios");
+        format!("{table}{}{METHOD}\n\n{remark}", self.ratios())
     }
 
     fn ratios(&self) -> String {

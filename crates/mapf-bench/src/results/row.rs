@@ -27,7 +27,7 @@ pub enum Status {
     Crashed,
     /// The plan, or what was claimed of it, is wrong.
     Invalid,
-    /// Not attempted, since the solver failed on a part of the instance.
+    /// Not attempted, since the solver failed on a part of the instance, or was left out of it.
     Skipped,
 }
 

@@ -31,9 +31,10 @@ pub type Sizes = BTreeMap<String, u32>;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Request {
     pub experiments: Vec<Experiment>,
-    /// The solvers of [`Experiment::Best`] or [`Experiment::Reach`].
+    /// The solvers of [`Experiment::Best`], [`Experiment::Reach`] or [`Experiment::Beyond`].
     pub compared: Vec<String>,
-    /// Each map's name, and its agent counts in rising order.
+    /// Each map's name, and its agent counts in rising order. If only one kind of scenario was asked
+    /// for, each name ends with it, as in `Empty:even`.
     pub maps: Vec<(String, Vec<u32>)>,
     /// The first and the last.
     pub scenarios: (u32, u32),
@@ -44,22 +45,35 @@ pub struct Request {
 
 impl Request {
     pub fn maps(&self) -> impl Iterator<Item = (&'static Map, &[u32])> {
-        self.maps.iter().filter_map(|(name, counts)| Some((Map::named(name)?, &counts[..])))
+        let map = |name: &str| Map::named(name.split(':').next()?);
+        self.maps.iter().filter_map(move |(name, counts)| Some((map(name)?, &counts[..])))
+    }
+
+    /// Keeps it to one kind of scenario.
+    pub fn only(mut self, kind: ScenarioKind) -> Self {
+        self.maps.iter_mut().for_each(|(name, _)| *name += &format!(":{kind}"));
+        self
+    }
+
+    /// The kind that it was kept to.
+    pub fn kind(&self) -> Option<ScenarioKind> {
+        let (_, name) = self.maps.first()?.0.split_once(':')?;
+        ScenarioKind::ALL.into_iter().find(|kind| kind.to_string() == name)
     }
 
     pub fn scenarios(&self) -> RangeInclusive<u32> {
         self.scenarios.0..=self.scenarios.1
     }
 
-    pub fn is_reach(&self) -> bool {
-        self.experiments.contains(&Experiment::Reach)
+    pub fn climbs(&self) -> bool {
+        self.experiments.iter().any(|experiment| experiment.climbs())
     }
 
     /// Each of the benchmark's scenarios that it runs on, as an instance without agents, with its
     /// map and agent counts. Any prefix is a fair sample.
     pub fn sources(&self) -> impl Iterator<Item = (Case, &'static Map, &[u32])> {
-        let kinds = [ScenarioKind::Random, ScenarioKind::Even];
-        let kinds = kinds.into_iter().take(if self.is_reach() { 2 } else { 1 });
+        let only = if self.climbs() { self.kind() } else { Some(ScenarioKind::Random) };
+        let kinds = ScenarioKind::ALL.into_iter().filter(move |&it| only.is_none_or(|k| k == it));
         let rounds = self.scenarios().flat_map(move |n| kinds.clone().map(move |kind| (n, kind)));
         rounds.flat_map(|(number, kind)| {
             self.maps().map(move |(map, counts)| {
@@ -78,7 +92,7 @@ impl Request {
             rungs.dedup();
             Some(rungs)
         };
-        self.sources().filter(|_| self.is_reach()).filter_map(ladder).collect()
+        self.sources().filter(|_| self.climbs()).filter_map(ladder).collect()
     }
 }
 

@@ -24,6 +24,9 @@ use crate::suite::Case;
 use certificate::Evidence;
 use process::End;
 
+/// Ends the name of one of our configurations when another build runs it.
+const PEER: &str = "@peer";
+
 /// A solver, and how to start it on this machine.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entrant {
@@ -46,7 +49,7 @@ impl Entrant {
         let (name, flags) = match kind {
             Kind::Mapf => {
                 let flags = rival.flags.iter().filter(|&flag| flag != CERTIFY);
-                (format!("{}@peer", rival.name), flags.cloned().collect())
+                (format!("{}{PEER}", rival.name), flags.cloned().collect())
             }
             Kind::Eecbs => (format!("eecbs@{factor}"), vec![format!("--suboptimality={factor}")]),
             _ => (format!("{kind:?}").to_lowercase(), Vec::new()),
@@ -57,6 +60,12 @@ impl Entrant {
             command.split_whitespace().map(PathBuf::from).collect()
         };
         Self { solver: Solver { name, kind, flags, build: String::new() }, command }
+    }
+
+    /// Whether it is a configuration of ours other than `first`, in whichever build.
+    pub fn is_variant_of(&self, first: &Self) -> bool {
+        let Solver { name, kind, .. } = &self.solver;
+        kind.is_mapf() && self != first && name.strip_suffix(PEER) != Some(&first.solver.name)
     }
 
     /// Whatever the solver does is a row. An error means that the benchmark cannot go on.
