@@ -61,6 +61,11 @@ impl Grid {
         (x.into(), y.into())
     }
 
+    /// The cell of each vertex.
+    pub(crate) fn cells(&self) -> &[(u16, u16)] {
+        &self.cell_of_vertex
+    }
+
     /// Each free cell's free neighbours, in the order that a walk round the cell meets them.
     pub(crate) fn rotations(&self) -> impl Iterator<Item = impl Iterator<Item = Vertex>> {
         self.cell_of_vertex.iter().map(|&(x, y)| {

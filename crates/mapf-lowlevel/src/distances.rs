@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mapf_core::{Graph, Time, Vertex};
+use mapf_core::{Agent, Flood, Graph, Instance, Tiles, Time, Vertex};
 
 use crate::constraint::HORIZON;
 use crate::sweep::{LANES, Sweeper};
@@ -11,15 +11,21 @@ use crate::{Interrupt, Interrupted};
 const UNREACHABLE: u16 = u16::MAX;
 /// Sweeping needs 40 bytes a vertex, so it is kept from the largest maps.
 const MAX_SWEPT: usize = 1 << 21;
+/// Whole tables are the quickest to read. They serve up to this many entries in all, and vertices in each.
+const MAX_WHOLE: [usize; 2] = [1 << 27, 1 << 20];
 const POLL_PERIOD: usize = 1 << 15;
 
 /// The distance from every vertex to one target, at two bytes a vertex. Clones share the table.
+///
+/// On a grid too large for that, a [`Planner`](crate::Planner)'s tables are filled as they are read.
 ///
 /// Distances stop growing at 65,534. That keeps them consistent lower bounds, and searches exact.
 #[derive(Clone, Debug)]
 pub struct Distances {
     target: Vertex,
+    /// Empty if there is a flood, so that the check of an index is also the choice between them.
     table: Arc<[u16]>,
+    flood: Option<Arc<Flood>>,
 }
 
 impl Distances {
@@ -49,7 +55,7 @@ impl Distances {
             std::mem::swap(&mut layer, &mut next);
             next.clear();
         }
-        Ok(Self { target, table: shared })
+        Ok(Self { target, table: shared, flood: None })
     }
 
     /// A table for each target. On open grids this is several times faster than making them one by one.
@@ -84,10 +90,42 @@ impl Distances {
                 tables.push(Self {
                     target,
                     table: lanes.iter().map(|vertex| vertex[lane]).collect(),
+                    flood: None,
                 });
             }
         }
         Ok(tables)
+    }
+
+    /// What makes an agent's table without filling it, if that suits the instance better than whole tables.
+    /// Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn lazy(instance: &Instance) -> Option<impl Fn(&Agent) -> Self + use<>> {
+        let vertices = instance.graph().vertex_count();
+        let is_large = vertices.saturating_mul(instance.agents().len()) > MAX_WHOLE[0]
+            || vertices > MAX_WHOLE[1];
+        let tiles = Tiles::new(instance.graph().grid().filter(|_| is_large)?);
+        Some(move |agent: &Agent| Self::flooding(&tiles, agent))
+    }
+
+    fn flooding(tiles: &Arc<Tiles>, &Agent { start, target }: &Agent) -> Self {
+        let flood = Some(Arc::new(Flood::new(tiles, target, start)));
+        Self { target, table: Arc::default(), flood }
+    }
+
+    /// Fills a lazy table on and beside the shortest paths from `start`, since [`Distances::get`] cannot be
+    /// interrupted. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn prepare(&self, start: Vertex, interrupt: &Interrupt) -> Result<(), Interrupted> {
+        let Some(flood) = &self.flood else { return Ok(()) };
+        if flood.known(start).is_none() {
+            while flood.advance() && flood.known(start).is_none() {
+                interrupt.check()?;
+            }
+            flood.advance();
+            interrupt.check()?;
+        }
+        Ok(())
     }
 
     /// The vertex that the distances lead to.
@@ -98,8 +136,17 @@ impl Distances {
     /// The distance from `vertex`, or `None` if no path leads to the target.
     #[inline]
     pub fn get(&self, vertex: Vertex) -> Option<Time> {
-        let distance = self.table[vertex.index()];
-        (distance != UNREACHABLE).then_some(distance.into())
+        match self.table.get(vertex.index()) {
+            Some(&distance) => (distance != UNREACHABLE).then_some(distance.into()),
+            None => self.flooded(vertex),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn flooded(&self, vertex: Vertex) -> Option<Time> {
+        let flood = self.flood.as_ref().expect("the vertex belongs to the table's graph");
+        Some(flood.distance(vertex)?.min(Time::from(UNREACHABLE - 1)))
     }
 
     /// The distance, or more than any search allows.
@@ -109,7 +156,7 @@ impl Distances {
     }
 
     pub(crate) fn covers(&self, graph: &Graph) -> bool {
-        self.table.len() == graph.vertex_count()
+        self.flood.as_ref().map_or(self.table.len(), |it| it.vertex_count()) == graph.vertex_count()
     }
 }
 
@@ -117,12 +164,19 @@ impl Distances {
 mod tests {
     use super::*;
 
-    fn assert_sweeps_agree(graph: &Graph, stride: usize) {
+    fn assert_tables_agree(graph: &Graph, stride: usize) {
         let (targets, never): (Vec<_>, _) =
             (graph.vertices().step_by(stride).collect(), Interrupt::default());
         let tables = Distances::to_each(graph, &targets, &never).unwrap();
         assert_eq!(tables.len(), targets.len());
-        for (table, &target) in tables.iter().zip(&targets) {
+        let tiles = Tiles::new(graph.grid().unwrap());
+        for (index, (table, &target)) in tables.iter().zip(&targets).enumerate() {
+            let start = targets[(7 * index + 1) % targets.len()];
+            let lazy = Distances::flooding(&tiles, &Agent { start, target });
+            if index % 2 == 0 {
+                lazy.prepare(start, &never).unwrap();
+            }
+            assert!(lazy.covers(graph) && graph.vertices().all(|at| lazy.get(at) == table.get(at)));
             assert_eq!(
                 (table.target, &table.table),
                 (target, &Distances::to(graph, target, &never).unwrap().table)
@@ -131,26 +185,48 @@ mod tests {
     }
 
     #[test]
-    fn sweeps_agree_with_breadth_first_search() {
+    fn sweeps_and_floods_agree_with_breadth_first_search() {
         let mut noise: u32 = 1;
         for blocked in (0..60).step_by(2) {
             let is_free = |_, _| {
                 noise = noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
                 (noise >> 16) % 100 >= blocked
             };
-            assert_sweeps_agree(&Graph::from_grid(5 + blocked, 23, is_free).unwrap(), 3);
+            assert_tables_agree(&Graph::from_grid(5 + blocked, 23, is_free).unwrap(), 3);
         }
         // Upright lanes, joined at top and bottom in turn: too many turns to sweep.
-        assert_sweeps_agree(
+        assert_tables_agree(
             &Graph::from_grid(201, 9, |x, y| x % 2 == 0 || y == x % 4 / 2 * 8).unwrap(),
             50,
         );
     }
 
     #[test]
+    fn threads_share_a_lazy_table() {
+        let graph = Graph::from_grid(300, 200, |x, y| (x * x + 3 * y + x * y) % 7 != 0).unwrap();
+        let agent = Agent { start: Vertex::new(30_000), target: Vertex::new(150) };
+        let whole = Distances::to(&graph, agent.target, &Interrupt::default()).unwrap();
+        let lazy = Distances::flooding(&Tiles::new(graph.grid().unwrap()), &agent);
+        let read = || assert!(graph.vertices().all(|at| lazy.get(at) == whole.get(at)));
+        std::thread::scope(|scope| (0..4).for_each(|_| _ = scope.spawn(read)));
+    }
+
+    #[test]
+    fn a_large_grid_is_searched_only_near_its_agent() {
+        let graph = Graph::from_grid(1100, 1000, |x, y| x != 20 || y > 30).unwrap();
+        let instance = Instance::on_grid(graph, [((10, 10), (30, 10))]).unwrap();
+        let (agent, corner) = (instance.agents()[0], instance.graph().vertices().last().unwrap());
+        let table = Distances::lazy(&instance).unwrap()(&agent);
+        assert_eq!(table.prepare(agent.start, &Interrupt::new(|| true)), Err(Interrupted));
+        assert_eq!(table.get(agent.start), Some(62));
+        assert_eq!(table.flood.as_ref().unwrap().known(corner), None);
+        assert_eq!(table.get(corner), Some(1069 + 989));
+    }
+
+    #[test]
     fn far_vertices_stay_reachable() {
         let snake = Graph::from_grid(1000, 141, |x, y| y % 2 == 0 || x == y % 4 / 2 * 999).unwrap();
-        assert_sweeps_agree(&snake, 10_000);
+        assert_tables_agree(&snake, 10_000);
         let table = Distances::to(&snake, Vertex::new(0), &Interrupt::default()).unwrap();
         assert_eq!(snake.vertices().map(|vertex| table.get(vertex).unwrap()).max(), Some(65_534));
     }

@@ -103,7 +103,10 @@ impl Planner {
     pub fn new(instance: &Instance) -> Self {
         let never = Interrupt::default();
         let targets: Vec<Vertex> = instance.agents().iter().map(|agent| agent.target).collect();
-        let tables = Distances::to_each(instance.graph(), &targets, &never).unwrap_or_default();
+        let tables = match Distances::lazy(instance) {
+            Some(lazy) => instance.agents().iter().map(lazy).collect(),
+            None => Distances::to_each(instance.graph(), &targets, &never).unwrap_or_default(),
+        };
         Self::with_distances(instance, tables, never).expect("nothing interrupts it")
     }
 

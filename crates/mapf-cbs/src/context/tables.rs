@@ -23,6 +23,7 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
+    /// As if all were whole, which a lazy one may come close to.
     fn bytes(&self, tables: usize) -> usize {
         tables * self.graph.as_ref().map_or(0, |graph| graph.vertex_count()) * size_of::<u16>()
     }
@@ -63,6 +64,7 @@ impl Tables {
         });
         monitor.raise(total.load(Ordering::Relaxed));
         let made = vec![OnceLock::new(); agents.len()];
+        let lazy = Distances::lazy(instance);
         // A batch shares its set-up, but on a huge map the bound should not wait for a whole one.
         let size = match (graph.vertex_count(), pool) {
             (HUGE.., _) => 1,
@@ -70,17 +72,23 @@ impl Tables {
             (_, None) => 96,
         };
         let make = |(batch, agents): (usize, &[Agent])| {
-            let targets = agents.iter().map(|agent| agent.target);
-            let missing: Vec<Vertex> =
-                targets.filter(|target| !self.by_target.contains_key(target)).collect();
-            let mut new = Distances::to_each(graph, &missing, &interrupt)?.into_iter();
+            let missing = agents.iter().filter(|it| !self.by_target.contains_key(&it.target));
+            let new = match &lazy {
+                Some(lazy) => missing.map(lazy).collect(),
+                None => {
+                    let targets = Vec::from_iter(missing.map(|agent| agent.target));
+                    Distances::to_each(graph, &targets, &interrupt)?
+                }
+            };
+            let mut new = new.into_iter();
             let tables = agents.iter().filter_map(|agent| {
                 self.by_target.get(&agent.target).cloned().or_else(|| new.next())
             });
             for (index, (agent, table)) in (batch * size..).zip(agents.iter().zip(tables)) {
-                let distance = made[index].get_or_init(|| table).get(agent.start);
+                let table = made[index].get_or_init(|| table);
+                table.prepare(agent.start, &interrupt)?;
                 let unreachable = || monitor.stop(Reason::Unreachable(AgentId::new(index)));
-                let distance = distance.ok_or_else(unreachable)?;
+                let distance = table.get(agent.start).ok_or_else(unreachable)?;
                 monitor.log(|proof| proof.raise_length(AgentId::new(index), distance));
                 // A table's distances stop growing, so a very long one may be the smaller.
                 let detour = u64::from(distance).saturating_sub(manhattan(graph, agent));

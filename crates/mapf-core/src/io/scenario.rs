@@ -1,6 +1,5 @@
 //! Scenarios: finding their map, putting their agents on it, and writing Moving AI's `.scen`.
 
-use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,7 +8,7 @@ use super::options::ReadOptions;
 use super::row::{self, Row};
 use super::text::{self, quote};
 use super::{Error, ErrorKind, map, placement};
-use crate::{Agent, Graph, Grid, Instance};
+use crate::{Flood, Graph, Grid, Instance, Tiles};
 
 /// A scenario: a list of at least one agent, not yet put on its map.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -167,40 +166,15 @@ pub fn format_scenario(instance: &Instance, map_name: &str) -> Result<String, Er
         return Err(Error::unsupported(cause));
     }
     let (width, height) = (grid.width(), grid.height());
-    let mut seen = vec![0; instance.graph().vertex_count()];
+    let tiles = Tiles::new(grid);
     let mut text = String::from("version 1\n");
-    for (stamp, &agent) in (1..).zip(instance.agents()) {
+    for agent in instance.agents() {
         let ((sx, sy), (gx, gy)) = (grid.cell(agent.start), grid.cell(agent.target));
-        let steps = distance(instance.graph(), grid, agent, &mut seen, stamp).unwrap_or(0);
+        let steps =
+            Flood::new(&tiles, agent.target, agent.start).distance(agent.start).unwrap_or(0);
         let bucket = steps / 4;
         text +=
             &format!("{bucket}\t{map_name}\t{width}\t{height}\t{sx}\t{sy}\t{gx}\t{gy}\t{steps}\n");
     }
     Ok(text)
-}
-
-/// A* by Manhattan distance. A step keeps the estimate or adds 2, so a deque is the open list.
-fn distance(graph: &Graph, grid: &Grid, agent: Agent, seen: &mut [u32], stamp: u32) -> Option<u32> {
-    let (gx, gy) = grid.cell(agent.target);
-    let left = |vertex| {
-        let (x, y) = grid.cell(vertex);
-        x.abs_diff(gx) + y.abs_diff(gy)
-    };
-    let mut open = VecDeque::from([(agent.start, left(agent.start))]);
-    while let Some((vertex, estimate)) = open.pop_front() {
-        if vertex == agent.target {
-            return Some(estimate);
-        }
-        if std::mem::replace(&mut seen[vertex.index()], stamp) == stamp {
-            continue;
-        }
-        for &next in graph.successors(vertex) {
-            if left(next) < left(vertex) {
-                open.push_front((next, estimate));
-            } else {
-                open.push_back((next, estimate + 2));
-            }
-        }
-    }
-    None
 }

@@ -7,18 +7,21 @@ use crate::{AgentId, Path, Time, Vertex};
 pub(super) struct Sweep<'a> {
     paths: &'a [Path],
     under_way: Vec<usize>,
+    /// Each agent's vertex at the last time played. A large plan's paths are too far apart to read at random.
+    now: Vec<Vertex>,
     /// For each vertex, 1 + the last agent to claim it, or 0. The agent may have left since.
     claims: Vec<u32>,
 }
 
 impl<'a> Sweep<'a> {
     pub(super) fn new(vertex_count: usize, paths: &'a [Path]) -> Self {
-        Self { paths, under_way: (0..paths.len()).collect(), claims: vec![0; vertex_count] }
+        let now = paths.iter().map(|path| path.at(0)).collect();
+        Self { paths, under_way: (0..paths.len()).collect(), now, claims: vec![0; vertex_count] }
     }
 
-    fn claimant(&self, vertex: Vertex, time: Time) -> Option<usize> {
+    fn claimant(&self, vertex: Vertex) -> Option<usize> {
         let agent = self.claims[vertex.index()].checked_sub(1)? as usize;
-        (self.paths[agent].at(time) == vertex).then_some(agent)
+        (self.now[agent] == vertex).then_some(agent)
     }
 
     /// The collisions on the way to `time` and at it. Times must come in order, from 0.
@@ -26,22 +29,21 @@ impl<'a> Sweep<'a> {
         let paths = self.paths;
         let ordered = |a: usize, b: usize| [a.min(b), a.max(b)].map(AgentId::new);
         let mut found = Vec::new();
-        if let Some(before) = time.checked_sub(1) {
-            for &agent in &self.under_way {
-                let from = [paths[agent].at(before), paths[agent].at(time)];
-                if let Some(other) = self.claimant(from[1], before)
-                    && agent < other
-                    && from[0] != from[1]
-                    && paths[other].at(time) == from[0]
-                {
-                    let agents = ordered(agent, other);
-                    found.push(Violation::SwapCollision { agents, from, time });
-                }
+        let steps: Vec<_> = self.under_way.iter().map(|&it| (it, paths[it].at(time))).collect();
+        for &(agent, to) in steps.iter().filter(|_| time > 0) {
+            let from = [self.now[agent], to];
+            if let Some(other) = self.claimant(to)
+                && agent < other
+                && from[0] != to
+                && paths[other].at(time) == from[0]
+            {
+                let agents = ordered(agent, other);
+                found.push(Violation::SwapCollision { agents, from, time });
             }
         }
-        for &agent in &self.under_way {
-            let vertex = paths[agent].at(time);
-            match self.claimant(vertex, time) {
+        steps.iter().for_each(|&(agent, to)| self.now[agent] = to);
+        for (agent, vertex) in steps {
+            match self.claimant(vertex) {
                 Some(other) if other != agent => {
                     let agents = ordered(agent, other);
                     found.push(Violation::VertexCollision { agents, vertex, time });
