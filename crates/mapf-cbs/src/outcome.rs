@@ -83,7 +83,7 @@ pub struct Stats {
     pub bypasses: u64,
     /// Cores that core-guided search proved.
     pub cores: u64,
-    /// States that single-agent searches expanded.
+    /// States that single-agent searches expanded, each weighed by the time that its kind takes.
     pub low_level_expanded: u64,
     /// Time spent in rectangle reasoning.
     pub rectangle_seconds: f64,

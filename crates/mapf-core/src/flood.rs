@@ -9,69 +9,13 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::{Grid, Time, Vertex};
+use crate::tiles::GROUP_SIDE;
+use crate::{Tile, Tiles, Time, Vertex};
 
 /// The tiles that are allocated together: a square, where the map has no empty ones.
-const PAGE: usize = PAGE_SIDE * PAGE_SIDE;
-const PAGE_SIDE: usize = 4;
+const PAGE: usize = GROUP_SIDE * GROUP_SIDE;
 /// The code of a level that is too far past its tile's first.
 const LATER: u32 = 15;
-const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;
-const LAST_COLUMN: u64 = FIRST_COLUMN << 7;
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Tile {
-    /// Bit `8 * y + x` for each free cell.
-    free: u64,
-    corner: [u32; 2],
-    /// To the east, south, west and north.
-    neighbours: [u32; 4],
-}
-
-/// A grid as its floods see it. Not part of the stable interface.
-#[derive(Debug)]
-pub struct Tiles {
-    /// Those with a free cell, and last an empty one that stands for the rest.
-    tiles: Vec<Tile>,
-    /// Each vertex's tile times 64, plus its bit.
-    slots: Vec<u32>,
-}
-
-impl Tiles {
-    /// Cuts a grid up.
-    pub fn new(grid: &Grid) -> Arc<Self> {
-        let [width, height] = [grid.width(), grid.height()].map(|side| side.div_ceil(8) as usize);
-        let place = |&(x, y): &(u16, u16)| {
-            (usize::from(y / 8) * width + usize::from(x / 8), u32::from(y % 8 * 8 + x % 8))
-        };
-        let mut free = vec![0; width * height];
-        grid.cells().iter().map(place).for_each(|(at, bit)| free[at] |= 1 << bit);
-        let mut order: Vec<usize> = (0..free.len()).filter(|&at| free[at] != 0).collect();
-        order.sort_by_key(|at| (at / width / PAGE_SIDE, at % width / PAGE_SIDE));
-        let none = order.len() as u32;
-        let mut ids = vec![none; free.len()];
-        order.iter().zip(0..).for_each(|(&at, id)| ids[at] = id);
-        let tile = |&at: &usize| {
-            let (x, y) = (at % width, at / width);
-            let neighbours =
-                [(x + 1, y), (x, y + 1), (x.wrapping_sub(1), y), (x, y.wrapping_sub(1))]
-                    .map(|(x, y)| if x < width && y < height { ids[y * width + x] } else { none });
-            Tile { free: free[at], corner: [8 * x as u32, 8 * y as u32], neighbours }
-        };
-        Arc::new(Self {
-            tiles: order.iter().map(tile).chain([Tile::default()]).collect(),
-            slots: grid.cells().iter().map(place).map(|(at, bit)| 64 * ids[at] + bit).collect(),
-        })
-    }
-
-    #[inline]
-    fn locate(&self, vertex: Vertex) -> (usize, u32, [u32; 2]) {
-        let slot = self.slots[vertex.index()];
-        let (id, bit) = (slot as usize / 64, slot % 64);
-        let [x, y] = self.tiles[id].corner;
-        (id, bit, [x + bit % 8, y + bit / 8])
-    }
-}
 
 /// The levels in one tile. One thread writes at a time, and publishes cells in `reached`.
 #[derive(Debug, Default)]
@@ -141,18 +85,18 @@ fn manhattan(from: [u32; 2], to: [u32; 2]) -> Time {
 
 /// Where these cells lead within their tile, by steps east, south, west and north.
 #[inline]
-fn steps([east, south, west, north]: [u64; 4]) -> u64 {
-    (east & !LAST_COLUMN) << 1 | south << 8 | (west & !FIRST_COLUMN) >> 1 | north >> 8
+fn steps(cells: [u64; 4]) -> u64 {
+    (0..4).fold(0, |all, side| all | Tile::step(side, cells[side])[0])
 }
 
 impl Flood {
     /// Searches nothing yet.
     pub fn new(tiles: &Arc<Tiles>, target: Vertex, focus: Vertex) -> Self {
-        let ((id, bit, cell), (.., focus)) = (tiles.locate(target), tiles.locate(focus));
+        let ((id, bit), focus) = (tiles.slot(target), tiles.cell(tiles.slot(focus)));
         Self {
             tiles: tiles.clone(),
             focus,
-            least_f: manhattan(cell, focus),
+            least_f: manhattan(tiles.cell((id, bit)), focus),
             pages: (0..tiles.tiles.len().div_ceil(PAGE)).map(|_| OnceLock::new()).collect(),
             frontier: Mutex::new((0, vec![(id as u32, 1 << bit)])),
         }
@@ -166,9 +110,9 @@ impl Flood {
     /// The distance, if the search has come so far.
     #[inline]
     pub fn known(&self, vertex: Vertex) -> Option<Time> {
-        let (id, bit, cell) = self.tiles.locate(vertex);
+        let (id, bit) = self.tiles.slot(vertex);
         let level = self.pages[id / PAGE].get()?.get(id % PAGE, bit)?;
-        Some(self.least_f + 2 * level - manhattan(cell, self.focus))
+        Some(self.least_f + 2 * level - manhattan(self.tiles.cell((id, bit)), self.focus))
     }
 
     /// The distance, or `None` if no path leads to the target.
@@ -223,14 +167,12 @@ impl Flood {
             }
             page.set(index, cells, *level);
             self.sow((next, 0), id, steps([cells; 4]) & open);
-            let edges = [LAST_COLUMN, 0xff << 56, FIRST_COLUMN, 0xff];
-            for (side, turn) in [57, 8, 7, 56].into_iter().enumerate() {
-                let across = (cells & edges[side]).rotate_left(turn)
-                    & self.tiles.tiles[neighbours[side] as usize].free;
+            for (side, neighbour) in neighbours.into_iter().enumerate() {
+                let across = Tile::step(side, cells)[1] & self.tiles.tiles[neighbour as usize].free;
                 if across != 0 {
-                    let is_inward = inward[side] & edges[side] != 0;
+                    let is_inward = inward[side] & Tile::EDGES[side] != 0;
                     let list = if is_inward { (&mut seeds, done) } else { (&mut *next, 0) };
-                    self.sow(list, neighbours[side], across);
+                    self.sow(list, neighbour, across);
                 }
             }
         }
@@ -241,7 +183,7 @@ impl Flood {
     /// The cells of a tile from which a step east, south, west and north leads towards the focus.
     #[inline]
     fn inward(&self, [x, y]: [u32; 2]) -> [u64; 4] {
-        let columns = |end: u32| ((1 << end.saturating_sub(x).min(8)) - 1) * FIRST_COLUMN;
+        let columns = |end: u32| ((1 << end.saturating_sub(x).min(8)) - 1) * Tile::EDGES[2];
         let rows = |end: u32| !u64::MAX.unbounded_shl(8 * end.saturating_sub(y));
         let [column, row] = self.focus;
         [columns(column), rows(row), !columns(column + 1), !rows(row + 1)]

@@ -5,7 +5,7 @@
 
 use mapf_core::{Path, Time, Vertex};
 
-use crate::frontier::{Frontier, Node, RESTING};
+use crate::frontier::{Frontier, NODE_WORK, Node, RESTING};
 use crate::interrupt::Meter;
 use crate::query::Query;
 use crate::{Interrupted, Marks};
@@ -56,7 +56,7 @@ impl AStar {
             if self.fewest[node.state as usize] < node.conflicts {
                 continue;
             }
-            meter.tick()?;
+            meter.add(NODE_WORK)?;
             // Last in is first out, so the steps towards the target are pushed last.
             let here = task.distances.estimate(node.vertex);
             let successors = task.graph.successors(node.vertex);

@@ -29,6 +29,9 @@ pub struct Distances {
 }
 
 impl Distances {
+    /// Where distances stop growing.
+    pub(crate) const FAR: Time = UNREACHABLE as Time - 1;
+
     /// Searches backwards from `target`, breadth first.
     pub fn to(graph: &Graph, target: Vertex, interrupt: &Interrupt) -> Result<Self, Interrupted> {
         let mut shared: Arc<[u16]> =
@@ -146,13 +149,18 @@ impl Distances {
     #[inline(never)]
     fn flooded(&self, vertex: Vertex) -> Option<Time> {
         let flood = self.flood.as_ref().expect("the vertex belongs to the table's graph");
-        Some(flood.distance(vertex)?.min(Time::from(UNREACHABLE - 1)))
+        Some(flood.distance(vertex)?.min(Self::FAR))
     }
 
     /// The distance, or more than any search allows.
     #[inline]
     pub(crate) fn estimate(&self, vertex: Vertex) -> Time {
         self.get(vertex).unwrap_or(HORIZON + 1)
+    }
+
+    /// The table, if it is whole and no distance in it has stopped growing.
+    pub(crate) fn exact(&self) -> Option<&[u16]> {
+        (self.flood.is_none() && !self.table.contains(&(UNREACHABLE - 1))).then_some(&self.table)
     }
 
     pub(crate) fn covers(&self, graph: &Graph) -> bool {

@@ -7,6 +7,8 @@ use crate::queue::ConflictQueue;
 
 /// The state of a node that ends a path.
 pub(crate) const RESTING: u32 = u32::MAX;
+/// The work of expanding a node, which also looks the other agents up.
+pub(crate) const NODE_WORK: usize = 2;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Node {

@@ -26,7 +26,7 @@ impl Interrupt {
     }
 }
 
-/// Counts expanded states, and polls the interrupt as they go by.
+/// Counts work, in units of about 40 ns, and polls the interrupt as it goes by.
 #[derive(Default)]
 pub(crate) struct Meter {
     pub expanded: u64,
@@ -36,7 +36,12 @@ pub(crate) struct Meter {
 impl Meter {
     #[inline]
     pub fn tick(&mut self) -> Result<(), Interrupted> {
-        self.expanded += 1;
-        if self.expanded.is_multiple_of(1024) { self.interrupt.check() } else { Ok(()) }
+        self.add(1)
+    }
+
+    #[inline]
+    pub fn add(&mut self, units: usize) -> Result<(), Interrupted> {
+        self.expanded += units as u64;
+        if self.expanded % 1024 < units as u64 { self.interrupt.check() } else { Ok(()) }
     }
 }

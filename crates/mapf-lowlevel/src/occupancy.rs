@@ -50,11 +50,17 @@ fn for_each_stay(
     }
 }
 
+/// A bit for each 8 timesteps in `from..=to`, round and round the word.
+#[inline]
+fn filter(from: Time, to: Time) -> u32 {
+    (u32::MAX >> 31_u32.saturating_sub(to / 8 - from / 8)).rotate_left(from / 8)
+}
+
 /// The paths that a search should avoid. A search ignores its own agent's path.
 #[derive(Clone, Debug)]
 pub struct Occupancy {
-    /// List 0 stays empty, for the vertices that no path has touched.
-    list_of: Vec<u32>,
+    /// Each place's list, and the [`filter`] of its stays. List 0 stays empty, for places that no path has touched.
+    list_of: Vec<[u32; 2]>,
     /// Sorted by `from` and then agent, so that the order of updates leaves no trace.
     lists: Vec<Vec<Stay>>,
     /// The rules of motion, if there are any. Stays are stored with their `robust` margins.
@@ -64,20 +70,21 @@ pub struct Occupancy {
 impl Occupancy {
     /// An empty table, for the textbook problem.
     pub fn new(graph: &Graph) -> Self {
-        Self { list_of: vec![0; graph.vertex_count()], lists: vec![Vec::new()], holding: None }
+        Self { list_of: vec![[0; 2]; graph.vertex_count()], lists: vec![Vec::new()], holding: None }
     }
 
     pub(crate) fn under(holding: &Arc<Holding>) -> Self {
         let places = holding.place_count();
         let holding = Some(holding.clone()).filter(|holding| !holding.is_textbook());
-        Self { list_of: vec![0; places], lists: vec![Vec::new()], holding }
+        Self { list_of: vec![[0; 2]; places], lists: vec![Vec::new()], holding }
     }
 
     /// Adds an agent's path. Remove its earlier one first.
     pub fn insert(&mut self, agent: AgentId, path: &Path) {
         for_each_stay(&self.holding, agent, path, |place, stay| {
             let stay = self.holding.as_ref().map_or(stay, |holding| holding.widened(stay));
-            let index = &mut self.list_of[place.index()];
+            let [index, times] = &mut self.list_of[place.index()];
+            *times |= filter(stay.from, stay.to);
             if *index == 0 {
                 *index = self.lists.len() as u32;
                 self.lists.push(Vec::new());
@@ -92,7 +99,10 @@ impl Occupancy {
     /// Takes out a path that was inserted for this agent.
     pub fn remove(&mut self, agent: AgentId, path: &Path) {
         for_each_stay(&self.holding, agent, path, |place, _| {
-            self.lists[self.list_of[place.index()] as usize].retain(|stay| stay.agent != agent);
+            let [index, times] = &mut self.list_of[place.index()];
+            let list = &mut self.lists[*index as usize];
+            list.retain(|stay| stay.agent != agent);
+            *times = list.iter().fold(0, |all, stay| all | filter(stay.from, stay.to));
         });
     }
 
@@ -116,7 +126,13 @@ impl Occupancy {
 
     #[inline]
     pub(crate) fn stays(&self, place: Vertex) -> &[Stay] {
-        &self.lists[self.list_of[place.index()] as usize]
+        &self.lists[self.list_of[place.index()][0] as usize]
+    }
+
+    /// True only if nobody holds the place in `from..=to`. It does not read the list, which is seldom cached.
+    #[inline]
+    pub(crate) fn is_clear(&self, place: Vertex, from: Time, to: Time) -> bool {
+        self.list_of[place.index()][1] & filter(from, to) == 0
     }
 
     /// The conflicts that begin as `agent` steps from `from` to `to` at `time`, or waits if they are equal.

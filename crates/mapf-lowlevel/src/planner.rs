@@ -1,8 +1,8 @@
 //! The face of the crate: questions about a constraint set, answered from a cache or by search.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use mapf_core::{AgentId, Graph, Instance, Path, Time, Vertex};
+use mapf_core::{AgentId, Graph, Instance, Path, Tiles, Time, Vertex};
 use rustc_hash::FxHashMap;
 
 use crate::astar::{AStar, MAX_SLACK};
@@ -14,6 +14,8 @@ use crate::sets::Sets;
 use crate::sipp::Sipp;
 use crate::steps;
 use crate::table::ConstraintTable;
+use crate::tidal::{Tidal, Tiled};
+use crate::tide::Slopes;
 use crate::{
     Allowance, Body, Constraint, ConstraintSet, Distances, Holding, Interrupt, Interrupted,
     LowLevel, Mdd, Occupancy,
@@ -54,6 +56,20 @@ struct Model {
     distances: Vec<Distances>,
     /// `None` for an agent that is plain.
     bodies: Vec<Option<Body>>,
+    /// Made when a tide first needs them.
+    tiles: OnceLock<Arc<Tiles>>,
+    slopes: Vec<OnceLock<Option<Slopes>>>,
+}
+
+impl Model {
+    /// The agent's task for a tide, if that can serve it.
+    fn tiled<'a>(&'a self, agent: AgentId, task: Task<'a>) -> Option<Tiled<'a>> {
+        let rests_later = task.table.landmarks.iter().all(|it| it.0 < task.table.hold);
+        let grid = task.graph.grid().filter(|_| rests_later)?;
+        let tiles = || &**self.tiles.get_or_init(|| Tiles::new(grid));
+        let slopes = self.slopes[agent.index()].get_or_init(|| Slopes::new(tiles, task.distances));
+        Some(Tiled { task, grid, slopes: slopes.as_ref()?, tiles: tiles() })
+    }
 }
 
 /// The constraint sets, and the table that holds one of them.
@@ -66,7 +82,7 @@ struct Tasks {
 
 impl Tasks {
     fn load(&mut self, set: ConstraintSet) -> Task<'_> {
-        let (Model { holding, distances, bodies }, index) =
+        let (Model { holding, distances, bodies, .. }, index) =
             (&*self.model, self.sets.agent(set).index());
         let (instance, body, leaves) =
             (holding.instance(), bodies[index].as_ref(), holding.leaves());
@@ -88,6 +104,7 @@ impl Tasks {
 pub struct Planner {
     tasks: Tasks,
     reach: Reach,
+    tidal: Tidal,
     astar: AStar,
     sipp: Sipp,
     meter: Meter,
@@ -122,7 +139,11 @@ impl Planner {
             && distances.iter().all(|table| table.covers(instance.graph()));
         let holding = fits.then(|| Arc::new(Holding::new(instance)))?;
         let bodies = Body::of_each(&holding, |agent| !holding.is_plain(agent), &interrupt).ok()?;
-        Some(Self::assemble(Arc::new(Model { holding, distances, bodies }), interrupt))
+        let (tiles, slopes) = (OnceLock::new(), bodies.iter().map(|_| OnceLock::new()).collect());
+        Some(Self::assemble(
+            Arc::new(Model { holding, distances, bodies, tiles, slopes }),
+            interrupt,
+        ))
     }
 
     /// A planner for another thread. It shares the distance tables and the interrupt, but no constraint set.
@@ -140,6 +161,7 @@ impl Planner {
         Self {
             tasks: Tasks { model, sets: Sets::new(agents), table, loaded: None },
             reach: Reach::new(vertices),
+            tidal: Tidal::default(),
             astar: AStar::new(vertices),
             sipp: Sipp::new(vertices),
             meter: Meter { expanded: 0, interrupt },
@@ -175,7 +197,8 @@ impl Planner {
         &self.meter.interrupt
     }
 
-    /// The states that all searches have expanded: a measure of work that is the same on every run.
+    /// The states that all searches have expanded, each weighed by the time that its kind takes: a measure of
+    /// work that is the same on every run.
     pub fn expanded(&self) -> u64 {
         self.meter.expanded
     }
@@ -222,7 +245,13 @@ impl Planner {
         limit: Time,
     ) -> Result<Option<Time>, Interrupted> {
         self.lengths[set.index()].within(limit, |limit| {
+            let (model, agent) = (self.tasks.model.clone(), self.tasks.sets.agent(set));
             let task = self.tasks.load(set);
+            if task.table.is_empty() && task.body.is_none() && task.least_f() < Distances::FAR {
+                return Ok(Some(task.least_f()).filter(|&length| length <= limit));
+            } else if let Some(tiled) = model.tiled(agent, task) {
+                return self.tidal.length(&tiled, limit, &mut self.meter);
+            }
             match self.reach.length(&task, limit, &mut self.meter)? {
                 // Safe intervals assume that an agent can wait, so that was only a bound.
                 Some(least @ 1..) if !task.waits_anywhere() => {
@@ -248,9 +277,13 @@ impl Planner {
         }
         let known = self.arrivals.entry((set, vertex, not_from)).or_insert(Known::AtLeast(0));
         known.within(limit, |limit| {
-            let model = self.tasks.model.clone();
-            let vertex = (&**model.holding.instance().graph(), vertex);
-            self.reach.arrival(&self.tasks.load(set), vertex, not_from, limit, &mut self.meter)
+            let (model, agent) = (self.tasks.model.clone(), self.tasks.sets.agent(set));
+            let (task, meter) = (self.tasks.load(set), &mut self.meter);
+            let map = &**model.holding.instance().graph();
+            match model.tiled(agent, task).filter(|_| task.table.landmarks.is_empty()) {
+                Some(tiled) => self.tidal.arrival(&tiled, (vertex, not_from), limit, meter),
+                None => self.reach.arrival(&task, (map, vertex), not_from, limit, meter),
+            }
         })
     }
 
@@ -273,12 +306,7 @@ impl Planner {
             Some(mdd) => mdd,
             None => {
                 let Some(length) = self.length(set)? else { return Ok(None) };
-                Arc::new(self.reach.mdd(
-                    &self.tasks.load(set),
-                    length + late,
-                    late > 0,
-                    &mut self.meter,
-                )?)
+                Arc::new(self.build_mdd(set, length + late, late > 0)?)
             }
         };
         self.mdd_bytes += mdd.bytes();
@@ -304,7 +332,21 @@ impl Planner {
         if self.length_within(set, length)?.is_none() {
             return Ok(None);
         }
-        self.reach.mdd(&self.tasks.load(set), length, true, &mut self.meter).map(Some)
+        self.build_mdd(set, length, true).map(Some)
+    }
+
+    fn build_mdd(
+        &mut self,
+        set: ConstraintSet,
+        length: Time,
+        may_wait: bool,
+    ) -> Result<Mdd, Interrupted> {
+        let (model, agent) = (self.tasks.model.clone(), self.agent(set));
+        let task = self.tasks.load(set);
+        match model.tiled(agent, task).filter(|_| !(task.leaves && may_wait)) {
+            Some(tiled) => self.tidal.mdd(&tiled, length, may_wait, &mut self.meter),
+            None => self.reach.mdd(&task, length, may_wait, &mut self.meter),
+        }
     }
 
     /// A shortest path with the fewest conflicts, or `None` if there is no path.

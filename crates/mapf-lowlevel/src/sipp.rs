@@ -6,10 +6,11 @@
 use mapf_core::{Path, Time, Vertex};
 use smallvec::SmallVec;
 
-use crate::frontier::{Frontier, Node, RESTING};
+use crate::frontier::{Frontier, NODE_WORK, Node, RESTING};
 use crate::holding::Stay;
 use crate::interrupt::Meter;
 use crate::query::Query;
+use crate::table::Interval;
 use crate::{FOREVER, Interrupted, Marks};
 
 #[derive(Clone, Copy)]
@@ -103,7 +104,7 @@ impl Sipp {
             }
             segment.closed = node.time;
             let segment = *segment;
-            meter.tick()?;
+            meter.add(NODE_WORK)?;
             if !segment.is_last {
                 self.wait(query, node, index, segment.to + 1);
             }
@@ -142,6 +143,11 @@ impl Sipp {
         let task = &query.task;
         let latest = deadline.min(query.allowance.length - distance);
         let mut state = self.segments_of(query, next, distance);
+        // Most steps lead back to where the search has been.
+        let first = &self.segments[state];
+        if first.is_last && first.closed <= node.time + 1 && next != task.target {
+            return;
+        }
         loop {
             let segment = self.segments[state];
             if segment.from > latest {
@@ -184,7 +190,7 @@ impl Sipp {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn relax(&mut self, query: &Query<'_>, node: Node, f: Time) {
         let segment = &mut self.segments[node.state as usize];
         if segment.closed > node.time
@@ -210,18 +216,24 @@ impl Sipp {
     }
 
     /// The first of a vertex's segments, which are made when the search first touches it.
-    #[inline]
+    #[inline(always)]
     fn segments_of(&mut self, query: &Query<'_>, vertex: Vertex, distance: Time) -> usize {
         self.first_of.get(vertex).unwrap_or_else(|| {
             let first = self.segments.len();
             self.first_of.set(vertex, first);
             // The heuristic is consistent, so no arrival has an f below the start's.
-            self.cut(
-                query,
-                vertex,
-                self.least_f.saturating_sub(distance),
-                query.allowance.length - distance,
-            );
+            let earliest = self.least_f.saturating_sub(distance);
+            let latest = query.allowance.length - distance;
+            // Whoever would swap with the agent comes one step after it leaves.
+            if let ([Interval { from: 0, to: FOREVER }], guarded) = query.task.table.of(vertex)
+                && query.task.body.is_none()
+                && query.occupancy.is_clear(vertex, earliest, latest + 1)
+            {
+                self.segments
+                    .push(Segment { is_last: true, ..Segment::new(earliest, FOREVER, guarded) });
+                return first;
+            }
+            self.cut(query, vertex, earliest, latest);
             if self.segments.len() == first {
                 self.segments.push(Segment::new(FOREVER, FOREVER, false));
             }
@@ -232,6 +244,7 @@ impl Sipp {
     }
 
     /// Cuts the safe intervals into the segments that overlap `earliest..=latest`.
+    #[inline(never)]
     fn cut(&mut self, query: &Query<'_>, vertex: Vertex, earliest: Time, latest: Time) {
         let (intervals, guarded) = query.task.table.of(vertex);
         let mut stays = query.stays(vertex, &mut self.merged);

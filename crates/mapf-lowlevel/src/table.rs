@@ -30,8 +30,10 @@ pub(crate) struct ConstraintTable {
     /// The earliest time of the last arrival: `FOREVER` if the agent can never rest.
     pub hold: Time,
     pub max_length: Time,
-    ranges: Vec<(Vertex, Time, Time)>,
-    landmarks: Vec<(Time, Vertex)>,
+    /// Sorted. Those of one vertex are apart, or empty.
+    pub ranges: Vec<(Vertex, Time, Time)>,
+    /// Sorted.
+    pub landmarks: Vec<(Time, Vertex)>,
     blocked: Vec<(Time, Time)>,
 }
 
@@ -69,7 +71,14 @@ impl ConstraintTable {
         }
         // The reserved paths' ranges come sorted, which this sort gains by.
         ranges.sort();
+        ranges.dedup_by(|&mut (vertex, from, to), earlier| {
+            let joins = vertex == earlier.0 && (from > to || from <= earlier.2.saturating_add(1));
+            earlier.2 = if joins && from <= to { earlier.2.max(to) } else { earlier.2 };
+            joins
+        });
         self.edges.sort_unstable();
+        self.edges.dedup();
+        self.landmarks.sort_unstable();
         self.add_slot(None, body, &[]);
         for group in ranges.chunk_by(|a, b| a.0 == b.0) {
             self.slot_of.set(group[0].0, self.slots.len());
@@ -157,6 +166,11 @@ impl ConstraintTable {
     pub fn of(&self, vertex: Vertex) -> (&[Interval], bool) {
         let slot = self.slots[self.slot_of.get(vertex).unwrap_or(0)];
         (&self.intervals[slot.first as usize..slot.end as usize], slot.guarded)
+    }
+
+    /// Whether no constraint applies.
+    pub fn is_empty(&self) -> bool {
+        self.ranges.is_empty() && (self.hold, self.max_length) == (0, HORIZON)
     }
 
     /// No constraint begins or ends after this time.
