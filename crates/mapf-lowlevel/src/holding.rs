@@ -78,7 +78,9 @@ impl Holding {
         self.is_textbook
     }
 
-    pub(crate) fn place_count(&self) -> usize {
+    /// The number of places. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn place_count(&self) -> usize {
         self.instance.graph().vertex_count() + self.motion().edge_conflicts.len()
     }
 

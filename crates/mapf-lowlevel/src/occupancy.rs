@@ -124,6 +124,13 @@ impl Occupancy {
         });
     }
 
+    /// The agents that keep others off a place at a time. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn present(&self, place: Vertex, time: Time) -> impl Iterator<Item = AgentId> {
+        let begun = self.stays(place).iter().take_while(move |stay| stay.from <= time);
+        begun.filter(move |stay| stay.to >= time).map(|stay| stay.agent)
+    }
+
     #[inline]
     pub(crate) fn stays(&self, place: Vertex) -> &[Stay] {
         &self.lists[self.list_of[place.index()][0] as usize]

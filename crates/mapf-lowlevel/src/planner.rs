@@ -16,6 +16,7 @@ use crate::steps;
 use crate::table::ConstraintTable;
 use crate::tidal::{Tidal, Tiled};
 use crate::tide::Slopes;
+use crate::walks::{self, Step};
 use crate::{
     Allowance, Body, Constraint, ConstraintSet, Distances, Holding, Interrupt, Interrupted,
     LowLevel, Mdd, Occupancy,
@@ -347,6 +348,18 @@ impl Planner {
             Some(tiled) => self.tidal.mdd(&tiled, length, may_wait, &mut self.meter),
             None => self.reach.mdd(&task, length, may_wait, &mut self.meter),
         }
+    }
+
+    /// The poses of all paths of up to `length`, for each time up to `horizon`, which is no less.
+    /// `None` if they are too many. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn steps(
+        &mut self,
+        set: ConstraintSet,
+        length: Time,
+        horizon: Time,
+    ) -> Result<Option<Vec<Vec<Step>>>, Interrupted> {
+        walks::layers(&self.tasks.load(set), length, horizon, &mut self.meter)
     }
 
     /// A shortest path with the fewest conflicts, or `None` if there is no path.

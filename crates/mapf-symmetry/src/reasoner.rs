@@ -1,7 +1,8 @@
 //! The paper's framework: corridor, then target, then rectangle reasoning, then the standard split.
 //! Mutex propagation comes before all of them, or just before the last.
 //!
-//! Under rules of motion each technique is used only where its file proves it. Mutex propagation is not.
+//! Under rules of motion each technique is used only where its file proves it. Mutex propagation then needs
+//! deadlines, so it is left to [`Joint`](crate::Joint).
 
 use std::time::{Duration, Instant};
 

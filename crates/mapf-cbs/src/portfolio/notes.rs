@@ -26,7 +26,7 @@ pub(crate) fn notes(worker: &Worker) -> Vec<String> {
             "corridor reasoning is off for agents that differ",
             &["size"],
         ),
-        (rules.mutex != MutexRule::Off, "mutex propagation is off", &all),
+        (rules.mutex != MutexRule::Off, "mutex propagation ignores its option", &all),
         (config.suboptimality > 1.0, "EECBS is off, and other searches meet the factor,", &all),
     ] {
         notes.extend(

@@ -134,7 +134,7 @@ fn what_cannot_serve_a_rule_is_refused_or_noted() {
         outcome.notes,
         [
             "rectangle reasoning is off for the agents under turn_time",
-            "mutex propagation is off under turn_time"
+            "mutex propagation ignores its option under turn_time"
         ]
     );
 

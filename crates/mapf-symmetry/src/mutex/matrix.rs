@@ -23,6 +23,12 @@ impl Matrix {
         self.words.is_empty()
     }
 
+    /// Whether every bit is set, in a matrix that has some.
+    pub fn is_full(&self) -> bool {
+        let ones = || self.words.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+        self.get(0, 0) && ones() == self.rows * self.columns
+    }
+
     fn stride(&self) -> usize {
         self.columns.div_ceil(64)
     }
@@ -88,6 +94,17 @@ impl Matrix {
                 }
             }
         }
+    }
+
+    /// A largest block of ones: which rows have all the ones that these rows share, and which columns those are.
+    pub fn block_around(&self, rows: &[usize]) -> [Vec<bool>; 2] {
+        let line = |row: usize| &self.words[row * self.stride()..][..self.stride()];
+        let shared =
+            |word: usize| rows.iter().fold(u64::MAX, |shared, &row| shared & line(row)[word]);
+        let shared = Vec::from_iter((0..self.stride()).map(shared));
+        let covers = |row| line(row).iter().zip(&shared).all(|(own, shared)| shared & !own == 0);
+        let is_shared = |column: usize| shared[column / 64] >> (column % 64) & 1 == 1;
+        [(0..self.rows).map(covers).collect(), (0..self.columns).map(is_shared).collect()]
     }
 
     /// Notes which rows, and which columns, are all ones.

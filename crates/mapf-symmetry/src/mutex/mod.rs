@@ -21,6 +21,7 @@
 //! are raised for as long as the precondition lasts.
 
 mod front;
+mod joint;
 mod matrix;
 mod propagate;
 
@@ -32,6 +33,7 @@ use rustc_hash::FxHashMap;
 
 use crate::pair::Pair;
 use crate::{Branch, Cardinality, Split, SplitKind};
+pub use joint::{Bounds, Crossing, Joint};
 use propagate::{Cuts, Propagator};
 
 /// A pair without a plan is mutex at every level, so a level rises by this or the vertex count at most.

@@ -8,6 +8,7 @@ use mapf_lowlevel::{Conflict, Interrupted};
 use mapf_symmetry::{Cardinality, SplitKind};
 
 use super::explain::Disjunction;
+use super::pairs::Finding;
 use super::state::{Halt, Prover};
 use crate::context::{Literal, Rule, Worker};
 
@@ -42,12 +43,26 @@ impl Prover {
                 break;
             }
         }
-        let Some(Candidate { conflict, disjunction, literals, delays }) = best else {
-            return Ok(());
-        };
+        let Some(mut best) = best else { return Ok(()) };
+        let mut context = None;
+        if !self.atoms.holding.is_textbook()
+            && best.disjunction.kind <= SplitKind::Rectangle
+            && best.delays != [None; 2]
+        {
+            match self.propagate_mutexes(worker, best.conflict.agents)? {
+                Finding::Nothing => {}
+                Finding::Bypass => return Ok(()),
+                Finding::Split(disjunction, negations) => {
+                    (best, context) =
+                        (self.weigh(worker, best.conflict, disjunction)?, Some(negations));
+                }
+            }
+        }
+        let Candidate { conflict, disjunction, literals, delays } = best;
         worker.count_split(disjunction.kind)?;
         worker.stats.generated += delays.iter().flatten().count() as u64;
-        let mut clause = self.explain_split(worker, &conflict, &disjunction)?;
+        let mut clause =
+            context.map_or_else(|| self.explain_split(worker, &conflict, &disjunction), Ok)?;
         self.atoms.log(&worker.monitor, Rule::Search, literals.iter().chain(&clause));
         clause.extend(literals);
         let events = self.clauses.trail.events.len();
@@ -103,6 +118,15 @@ impl Prover {
     ) -> Result<Candidate, Interrupted> {
         worker.charge(10);
         let disjunction = self.disjunction(&conflict, worker.split(&self.node, &conflict)?);
+        self.weigh(worker, conflict, disjunction)
+    }
+
+    fn weigh(
+        &mut self,
+        worker: &mut Worker,
+        conflict: Conflict,
+        disjunction: Disjunction,
+    ) -> Result<Candidate, Interrupted> {
         let literals = disjunction
             .constraints
             .each_ref()

@@ -15,6 +15,7 @@ mod counters;
 mod exchange;
 mod explain;
 mod hitting_set;
+mod pairs;
 mod prover;
 mod sat;
 mod state;

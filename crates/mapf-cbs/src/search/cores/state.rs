@@ -60,6 +60,8 @@ pub(super) struct Prover {
     pub queue: Vec<AgentId>,
     /// The path last found for each set, and the sum of their lengths.
     found: (FxHashMap<ConstraintSet, Path>, usize),
+    /// The splits of each pair since it was searched together, and how many it gets before the next time.
+    pub pairs: FxHashMap<[AgentId; 2], (u32, u32)>,
     clause_limit: usize,
     /// The clauses before this one have been offered to the other threads, or came from them.
     shared: usize,
@@ -85,6 +87,7 @@ impl Prover {
             clause_limit: MIN_CLAUSE_LIMIT,
             shared: 0,
             found: Default::default(),
+            pairs: Default::default(),
         }
     }
 
@@ -102,6 +105,12 @@ impl Prover {
 
     pub fn active(&self, agent: AgentId) -> &[Literal] {
         &self.agents[agent.index()].active
+    }
+
+    /// All that the trail asks of the agent's path, apart from its deadline.
+    pub fn asserted(&self, agent: AgentId) -> Vec<Literal> {
+        let literals = self.agents[agent.index()].asserted.iter().map(|asserted| asserted.1);
+        literals.filter(|&literal| self.clauses.trail.strongest(literal) == literal).collect()
     }
 
     pub fn set_of(

@@ -1,0 +1,180 @@
+//! Under rules of motion, two agents that are split again and again get mutex propagation, within their
+//! deadlines. That breaks the symmetries which no other rule is made for.
+
+use mapf_core::{AgentId, Path, Time};
+use mapf_lowlevel::Interrupted;
+use mapf_symmetry::{Bounds, Crossing, Joint, SplitKind};
+
+use super::atoms::at_least;
+use super::explain::Disjunction;
+use super::state::{Halt, Prover};
+use crate::context::{Literal, Worker};
+
+/// The splits of a pair before it gets mutex propagation, which costs as much as several.
+const PATIENCE: u32 = 3;
+/// How far past its deadline each agent is tried. Each step takes a propagation, and may save a core.
+const MAX_RAISE: Time = 4;
+
+pub(super) enum Finding {
+    Nothing,
+    /// The two have new paths, with fewer conflicts.
+    Bypass,
+    /// A split, and the negations of the constraints and deadlines that make it sound.
+    Split(Disjunction, Vec<Literal>),
+}
+
+/// Two agents, with the constraints and deadlines that are assumed of them.
+struct Context {
+    agents: [AgentId; 2],
+    literals: Vec<Literal>,
+    deadlines: [Time; 2],
+}
+
+impl Context {
+    fn negations(self) -> Vec<Literal> {
+        let late = [0, 1].map(|side| at_least(self.agents[side], self.deadlines[side] + 1));
+        self.literals.into_iter().map(|literal| !literal).chain(late).collect()
+    }
+}
+
+impl Prover {
+    /// What stands in for a split of these agents, if it is their turn. Their turns come often while they pay.
+    pub fn propagate_mutexes(
+        &mut self,
+        worker: &mut Worker,
+        agents: [AgentId; 2],
+    ) -> Result<Finding, Halt> {
+        let (splits, patience) = *self.pairs.entry(agents).or_insert((0, PATIENCE));
+        if splits < patience {
+            self.pairs.insert(agents, (splits + 1, patience));
+            return Ok(Finding::Nothing);
+        }
+        let mut joint = Joint::new(&worker.planner);
+        let finding = self.find(worker, &mut joint, agents);
+        worker.charge(joint.work());
+        let patience = match finding {
+            Ok(Finding::Nothing) => 2 * patience + 1,
+            // A split between bypasses keeps the search from going round in circles.
+            Ok(Finding::Bypass) => 1,
+            _ => 0,
+        };
+        self.pairs.insert(agents, (0, patience));
+        finding
+    }
+
+    fn find(
+        &mut self,
+        worker: &mut Worker,
+        joint: &mut Joint,
+        agents: [AgentId; 2],
+    ) -> Result<Finding, Halt> {
+        let mut context = Context {
+            agents,
+            literals: agents.map(|agent| self.asserted(agent)).concat(),
+            deadlines: agents.map(|agent| self.deadline(agent)),
+        };
+        let bounds = self.bounds(worker, &context);
+        if joint.collide(&mut worker.planner, bounds, None)? {
+            worker.count_split(SplitKind::Mutex)?;
+            self.minimize(worker, joint, &mut context, None)?;
+            self.raise(worker, joint, &mut context)?;
+            return Err(self.clauses.fail(context.negations()).into());
+        }
+        if let Some(paths) = joint.paths(&mut worker.planner, bounds, self.node.occupancy())?
+            && self.adopt(agents, paths)
+        {
+            worker.stats.bypasses += 1;
+            return Ok(Finding::Bypass);
+        }
+        let paths = agents.map(|agent| self.node.path(agent));
+        let Some(crossing) = joint.crossing(&mut worker.planner, bounds, paths)? else {
+            return Ok(Finding::Nothing);
+        };
+        self.minimize(worker, joint, &mut context, Some(&crossing))?;
+        let bounds = self.bounds(worker, &context);
+        let barriers = joint.barriers(&mut worker.planner, bounds, paths, &crossing)?;
+        Ok(barriers.map_or(Finding::Nothing, |[first, second]| {
+            let constraints = [(agents[0], first), (agents[1], second)];
+            Finding::Split(Disjunction { kind: SplitKind::Mutex, constraints }, context.negations())
+        }))
+    }
+
+    fn bounds(&self, worker: &mut Worker, context: &Context) -> [Bounds; 2] {
+        [0, 1].map(|side| {
+            let (agent, mut own) = (context.agents[side], context.literals.clone());
+            own.retain(|&literal| self.atoms.agent(literal) == agent);
+            (self.set_of(worker, agent, &own), context.deadlines[side])
+        })
+    }
+
+    /// Puts the agents on these paths, if that leaves fewer conflicts.
+    fn adopt(&mut self, agents: [AgentId; 2], paths: [Path; 2]) -> bool {
+        let (conflicts, former) =
+            (self.node.conflicts().len(), agents.map(|it| self.node.path(it).clone()));
+        let mut place = |paths: [Path; 2]| {
+            agents
+                .into_iter()
+                .zip(paths)
+                .for_each(|(agent, path)| _ = self.node.place(agent, path));
+            self.node.conflicts().len()
+        };
+        let is_better = place(paths) < conflicts;
+        if !is_better {
+            place(former);
+        }
+        is_better
+    }
+
+    /// Keeps only constraints without which the agents would not collide.
+    fn minimize(
+        &self,
+        worker: &mut Worker,
+        joint: &mut Joint,
+        context: &mut Context,
+        crossing: Option<&Crossing>,
+    ) -> Result<(), Interrupted> {
+        // Early constraints allow longer jumps back.
+        let mut rest = std::mem::take(&mut context.literals);
+        rest.sort_by_cached_key(|&literal| self.clauses.trail.cause(literal));
+        let mut collide = |needed: &[Literal], more: &[Literal]| {
+            let bounds =
+                self.bounds(worker, &Context { literals: [needed, more].concat(), ..*context });
+            joint.collide(&mut worker.planner, bounds, crossing)
+        };
+        // With `needed` and `rest` together, they always do.
+        let mut needed = Vec::new();
+        while !rest.is_empty() && !collide(&needed, &[])? {
+            let mut too_few = 0;
+            while too_few + 1 < rest.len() {
+                let half = too_few.midpoint(rest.len());
+                match collide(&needed, &rest[..half])? {
+                    true => rest.truncate(half),
+                    false => too_few = half,
+                }
+            }
+            needed.extend(rest.pop());
+        }
+        context.literals = needed;
+        Ok(())
+    }
+
+    /// Puts off each deadline for as long as all paths still collide.
+    fn raise(
+        &self,
+        worker: &mut Worker,
+        joint: &mut Joint,
+        context: &mut Context,
+    ) -> Result<(), Interrupted> {
+        for side in 0..2 {
+            for _ in 0..MAX_RAISE {
+                let mut bounds = self.bounds(worker, context);
+                bounds[side].1 += 1;
+                if !joint.collide(&mut worker.planner, bounds, None)? {
+                    break;
+                }
+                context.deadlines[side] = bounds[side].1;
+            }
+        }
+        Ok(())
+    }
+}
