@@ -87,7 +87,11 @@ pub fn verify(check: Check, seed: u64, indices: Range<u64>, advance: &(dyn Fn() 
     });
     let failure = first.map(|(Failure { index, instance, fault: found }, random)| {
         // Random constraints follow the map, so a smaller map needs fresh tries to meet the fault again.
-        let tries = if matches!(check, Check::Splits | Check::LowLevel) { 50 } else { 0 };
+        let tries = if matches!(check, Check::Splits | Check::LowLevel | Check::MotionSplits) {
+            50
+        } else {
+            0
+        };
         let (instance, fault) = shrink((instance, found), |smaller| {
             let mut streams =
                 [random.clone()].into_iter().chain((0..tries).map(Random::seed_from_u64));

@@ -31,6 +31,7 @@ pub(super) fn check(
             ("target splits", splits.target),
             ("corridor splits", splits.corridor),
             ("rectangle splits", splits.rectangle),
+            ("mutex splits", splits.mutex),
         ] {
             tally.add(&format!("under {rule}: {what}"), number);
         }

@@ -17,7 +17,9 @@ use crate::{Exhaustive, Random, Tally, Verdict, generate};
 
 const STATE_LIMIT: usize = 100_000;
 const DEPTH: usize = 4;
-const AGENTS: [AgentId; 2] = [AgentId::new(0), AgentId::new(1)];
+pub(super) const AGENTS: [AgentId; 2] = [AgentId::new(0), AgentId::new(1)];
+
+pub(super) type Constraints = [(AgentId, Constraint)];
 
 /// Two agents and their constraints.
 struct Node<'a> {
@@ -60,30 +62,6 @@ impl Node<'_> {
         })
     }
 
-    /// The constraints that a split may rest on. Core-guided search holds a rectangle or corridor to be
-    /// sound without those that begin after it, and without least lengths.
-    fn context(&self, split: &Split) -> Vec<(AgentId, Constraint)> {
-        let own = split.branches.iter().flat_map(Branch::constraints);
-        let after = own.map(|(_, constraint)| match constraint {
-            Constraint::Range { to: FOREVER, .. } | Constraint::MinLength(FOREVER) => FOREVER,
-            bounded => horizon(bounded),
-        });
-        let is_local = matches!(split.kind, SplitKind::Rectangle | SplitKind::Corridor);
-        let after = after.max().filter(|&after| is_local && after != FOREVER);
-        let matters = |(_, constraint): &&(AgentId, Constraint)| {
-            after.is_none_or(|after| match *constraint {
-                Constraint::Vertex { time, .. }
-                | Constraint::Landmark { time, .. }
-                | Constraint::Edge { time, .. } => time < after,
-                Constraint::Range { from, .. } => from < after,
-                Constraint::Barrier(ref nodes) => nodes.iter().any(|node| node.1 < after),
-                Constraint::MinLength(_) => false,
-                _ => true,
-            })
-        };
-        self.constraints.iter().filter(matters).cloned().collect()
-    }
-
     fn judge(
         &self,
         conflict: &Conflict,
@@ -97,7 +75,7 @@ impl Node<'_> {
             ensure!(excludes, "a branch allows the current paths");
         }
         let search = Exhaustive::new(self.pair).obeying(&self.constraints);
-        let context = self.context(split);
+        let context = context(&self.constraints, split);
         let lost = Exhaustive::new(self.pair).obeying(&context);
         match lost.breaking(branches[0]).breaking(branches[1]).solve(STATE_LIMIT) {
             Verdict::Optimal(plan) => return Err(format!("the split loses {plan:?}")),
@@ -119,6 +97,30 @@ impl Node<'_> {
         ensure!(claimed == costlier || split.kind != SplitKind::Rectangle, "classed too low");
         Ok(())
     }
+}
+
+/// The constraints that a split may rest on. Core-guided search holds a rectangle or corridor to be
+/// sound without those that begin after it, and without least lengths.
+pub(super) fn context(constraints: &Constraints, split: &Split) -> Vec<(AgentId, Constraint)> {
+    let own = split.branches.iter().flat_map(Branch::constraints);
+    let after = own.map(|(_, constraint)| match constraint {
+        Constraint::Range { to: FOREVER, .. } | Constraint::MinLength(FOREVER) => FOREVER,
+        bounded => horizon(bounded),
+    });
+    let is_local = matches!(split.kind, SplitKind::Rectangle | SplitKind::Corridor);
+    let after = after.max().filter(|&after| is_local && after != FOREVER);
+    let matters = |(_, constraint): &&(AgentId, Constraint)| {
+        after.is_none_or(|after| match *constraint {
+            Constraint::Vertex { time, .. }
+            | Constraint::Landmark { time, .. }
+            | Constraint::Edge { time, .. } => time < after,
+            Constraint::Range { from, .. } => from < after,
+            Constraint::Barrier(ref nodes) => nodes.iter().any(|node| node.1 < after),
+            Constraint::MinLength(_) => false,
+            _ => true,
+        })
+    };
+    constraints.iter().filter(matters).cloned().collect()
 }
 
 pub(super) fn check(

@@ -1,6 +1,6 @@
 //! What agents compete for: the vertices, and the edges that conflict with some edge.
 
-use mapf_core::{AtTarget, Instance, Vertex};
+use mapf_core::{AtTarget, Instance, Time, Vertex};
 
 /// A bit for each place.
 pub type Set = u128;
@@ -81,6 +81,18 @@ impl<'a> Places<'a> {
             claim.closes |= self.rivals[index];
         }
         claim
+    }
+
+    /// What a constraint means by a place, and how much later the step that holds it ends. Past the vertices,
+    /// a place is either edge of a pair in conflict, from the time that a step along it begins.
+    pub fn named(&self, place: Vertex) -> (Set, Time) {
+        let vertices = self.instance.graph().vertex_count();
+        let Some(pair) = place.index().checked_sub(vertices) else {
+            return (1 << place.index(), 0);
+        };
+        let edges = self.instance.motion().edge_conflicts[pair];
+        let [first, second] = edges.map(|edge| self.claim(0, Some(edge), false).uses);
+        (first | second, 1)
     }
 
     /// The vertices under a body at this position, if it fits there.

@@ -6,6 +6,7 @@ use std::ops::Range;
 use mapf_core::{AgentId, AtTarget, Heading, Robot, Time, Vertex};
 use rustc_hash::FxHashMap;
 
+use super::demands::{Broken, Demands};
 use super::places::{Claim, Places, Set};
 
 pub const MAX_ROBUST: usize = 4;
@@ -123,24 +124,31 @@ pub struct Poses {
 }
 
 impl Poses {
-    pub fn new(places: &Places<'_>, agent: AgentId) -> Self {
+    pub fn new(places: &Places<'_>, agent: AgentId, demands: &Demands) -> Self {
         let (instance, ends) = (places.instance, places.instance.agents()[agent.index()]);
         let robot = instance.motion().robot(agent);
         let bodies = instance.graph().vertices().map(|at| places.body(at, robot.size)).collect();
         let rules = Rules { places, robot, start: ends.start, target: ends.target, bodies };
-        let mut poses = vec![Pose::Done, Pose::Before];
-        let mut numbers: FxHashMap<Pose, usize> = poses.iter().copied().zip(0..).collect();
-        let (mut steps, mut ranges) = (Vec::new(), Vec::new());
-        while let Some(&pose) = poses.get(ranges.len()) {
+        // Under demands, a pose also has the time at which its next step ends, and what it has broken.
+        let mut poses: Vec<(Pose, Time, Broken)> = vec![(Pose::Done, 0, 0), (Pose::Before, 0, 0)];
+        let mut numbers: FxHashMap<_, usize> = poses.iter().copied().zip(0..).collect();
+        let (mut steps, mut ranges, horizon) = (Vec::<Step>::new(), Vec::new(), demands.horizon());
+        while let Some(&(pose, time, broken)) = poses.get(ranges.len()) {
             let first = steps.len();
             rules.steps(pose, &mut |next, claim| {
+                let rest = steps.first().filter(|_| next == Pose::Done).map(|it| &it.claim);
+                let next = match demands.after(places, broken, (&claim, time), rest) {
+                    None if pose != Pose::Done => return,
+                    Some(broken) if next != Pose::Done => (next, horizon.min(time + 1), broken),
+                    _ => poses[DONE],
+                };
                 let to = *numbers.entry(next).or_insert(poses.len());
                 poses.extend((to == poses.len()).then_some(next));
                 steps.push(Step { to, claim });
             });
             ranges.push(first..steps.len());
         }
-        let position = |pose: &Pose| match *pose {
+        let position = |pose: &(Pose, Time, Broken)| match pose.0 {
             Pose::Done => ends.target,
             Pose::Before => ends.start,
             Pose::Standing(at, _) | Pose::Moving([at, _], _) => at,

@@ -12,6 +12,7 @@ use std::collections::hash_map::Entry;
 use mapf_core::{AgentId, Instance, Path, Plan, Time};
 use rustc_hash::FxHashMap;
 
+use super::demands::Demands;
 use super::places::{Claim, Places};
 use super::poses::{Ahead, BEFORE, DONE, MAX_ROBUST, NEVER, Poses, Step};
 use crate::Verdict;
@@ -20,12 +21,18 @@ const MAX_AGENTS: usize = 6;
 
 /// Searches until it has an answer or has met `state_limit` states, under the instance's rules of motion.
 pub fn search_under_rules(instance: &Instance, state_limit: usize) -> Verdict {
+    search_demanding(instance, &vec![Demands::default(); instance.agents().len()], state_limit)
+}
+
+/// The same, for plans that meet each agent's demands.
+pub fn search_demanding(instance: &Instance, demands: &[Demands], state_limit: usize) -> Verdict {
     let count = instance.agents().len();
     let is_small = count <= MAX_AGENTS && instance.motion().robust as usize <= MAX_ROBUST;
     let Some(places) = Places::new(instance).filter(|_| is_small) else {
         return Verdict::Undecided;
     };
-    let poses: Vec<Poses> = (0..count).map(|it| Poses::new(&places, AgentId::new(it))).collect();
+    let poses: Vec<Poses> =
+        (0..count).map(|it| Poses::new(&places, AgentId::new(it), &demands[it])).collect();
     let all: Vec<&Poses> = poses.iter().collect();
     let at_rest = |agent: usize| &poses[agent].steps(DONE)[0].claim;
     let pairs = || (0..count).flat_map(|first| (0..first).map(move |second| [first, second]));

@@ -98,6 +98,10 @@ fn best_gives_the_exhaustive_optimum_under_rules_of_motion() {
         ("runs on several threads", 100),
         ("standard splits", 1000),
         ("under robust: rectangle splits", 500),
+        ("bypasses", 100),
+        ("under robust: mutex splits", 500),
+        ("under size: mutex splits", 500),
+        ("under turn_time: mutex splits", 500),
         ("under robust: target splits", 500),
         ("under robust: corridor splits", 500),
         ("under at_target: rectangle splits", 100),
@@ -117,6 +121,19 @@ fn best_gives_the_exhaustive_optimum_under_rules_of_motion() {
         ("under allow_wait_actions: corridor splits", 100),
     ];
     holds(Check::Motion, 4000, &least_counts);
+}
+
+#[test]
+fn no_split_loses_a_plan_under_rules_of_motion() {
+    let mut cases = vec!["valid pairs of paths".to_owned()];
+    for rule in ["robust", "at_target", "reserved", "size", "step_time", "turn_time", "conflicts"] {
+        let claims =
+            ["corridor splits", "target splits", "mutex splits", "collisions of all paths"];
+        cases.extend(claims.map(|claim| format!("under {rule}: {claim}")));
+    }
+    cases.retain(|case| case != "under at_target: target splits");
+    cases.push("under robust: rectangle splits".to_owned());
+    holds(Check::MotionSplits, 2500, &Vec::from_iter(cases.iter().map(|case| (&case[..], 10))));
 }
 
 #[test]
