@@ -7,6 +7,7 @@ mod search;
 mod tables;
 mod trail;
 pub(crate) mod tree;
+mod trend;
 mod worker;
 
 pub use monitor::Cancel;
@@ -16,4 +17,5 @@ pub(crate) use proof::{NO_PLAN, Proof, Rule, Variable, fingerprint};
 pub(crate) use search::{Estimate, Purpose, SEED, Search, Turn};
 pub(crate) use tables::Tables;
 pub(crate) use trail::{Literal, NEVER, Trail, Watch};
+pub(crate) use trend::Trend;
 pub(crate) use worker::Worker;

@@ -51,7 +51,7 @@ pub(crate) struct Monitor {
     /// `u64::MAX` while there is no plan.
     upper_bound: AtomicU64,
     expanded: AtomicU64,
-    plan: Mutex<Option<Plan>>,
+    plan: Mutex<Option<Arc<Plan>>>,
     proof: Option<Mutex<Proof>>,
     /// Set once the solve must end: to `None` if its goal is proven.
     stop: OnceLock<Option<Reason>>,
@@ -93,6 +93,16 @@ impl Monitor {
 
     pub fn upper_bound(&self) -> Option<u64> {
         Some(self.upper_bound.load(SeqCst)).filter(|&cost| cost != u64::MAX)
+    }
+
+    /// How far the best plan may be from optimal.
+    pub fn gap(&self) -> Option<u64> {
+        self.upper_bound().map(|cost| cost.saturating_sub(self.lower_bound()))
+    }
+
+    /// The best plan so far.
+    pub fn plan(&self) -> Option<Arc<Plan>> {
+        self.plan.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// Ends the solve, unless it has ended already.
@@ -178,7 +188,7 @@ impl Monitor {
         let mut best = self.plan.lock().unwrap_or_else(PoisonError::into_inner);
         if self.upper_bound.fetch_min(cost, SeqCst) > cost {
             tracing::debug!(cost, "plan");
-            self.announce(Some(best.insert(plan)));
+            self.announce(Some(best.insert(Arc::new(plan))));
             self.stop_if_proven();
         }
     }
@@ -213,6 +223,7 @@ impl Monitor {
 
     pub fn outcome(&self, mut stats: Stats, notes: Vec<String>) -> Outcome {
         let plan = self.plan.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let plan = plan.map(Arc::unwrap_or_clone);
         let lower_bound = self.lower_bound();
         let reason = self.stop.get().cloned().flatten().filter(|_| !self.is_proven());
         let status = match (&plan, &reason) {

@@ -3,7 +3,7 @@
 //! A search reports only to the monitor, and never looks at the clock. So the order of all steps is the
 //! same on every run.
 
-use mapf_core::{AgentId, Path, Plan};
+use mapf_core::{AgentId, Path};
 use mapf_lowlevel::{Conflict, Interrupted};
 
 use super::{Node, Worker};
@@ -19,8 +19,6 @@ pub(crate) enum Turn {
     Done(Option<Box<dyn Search>>),
     /// It has more to do, and has optimal paths for whole components of the graph, sorted by agent.
     Settled(Vec<(AgentId, Path)>),
-    /// It has finished with this plan, which is worth improving.
-    Planned(Plan),
 }
 
 /// What a search works towards. The scheduler divides the work between purposes.
@@ -30,15 +28,17 @@ pub(crate) enum Purpose {
     Exact,
     /// A plan within the suboptimality factor, with its own bound.
     Bounded,
-    /// A first plan, and then better ones.
+    /// A plan from nothing.
     Plan,
+    /// A better plan from the best one.
+    Improvement,
     /// The optimum of a few agents in a small place, or the proof that they have none.
     Puzzle,
     /// A proof that there is no plan, where that is a long shot.
     Deadlock,
     /// The answer to whether there is a plan, in a few passes over the graph.
     Feasibility,
-    /// Any plan, however long, where one is known to exist; and then better ones from it.
+    /// Any plan, however long, where one is known to exist.
     Construction,
 }
 
@@ -48,6 +48,11 @@ pub(crate) trait Search: Send {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted>;
 
     fn purpose(&self) -> Purpose;
+
+    /// What as much work again should take off the gap, if its record does not tell.
+    fn promise(&self, _: &Worker) -> Option<f64> {
+        None
+    }
 
     /// The conflicts between the agents' shortest paths so far, if this search is counting them.
     fn root_conflicts(&self) -> Option<usize> {

@@ -18,16 +18,11 @@ use scheduler::Scheduler;
 pub(crate) struct Portfolio(Vec<(Worker, Scheduler)>);
 
 impl Portfolio {
-    /// All threads but the first run nothing but core-guided search.
     pub fn new(main: Worker, pool: Option<&ThreadPool>) -> Self {
         let threads = pool.filter(|_| main.config.cores).map_or(1, ThreadPool::current_num_threads);
-        let mut workers = vec![main];
-        for _ in 1..threads {
-            let mut helper = workers[0].fork();
-            helper.config = helper.config.anytime(false).joint(false).suboptimality(1.0);
-            workers.push(helper);
-        }
-        Self(workers.into_iter().map(|worker| (worker, Scheduler::default())).collect())
+        let helpers = Vec::from_iter((1..threads).map(|_| main.fork()));
+        let workers = [main].into_iter().chain(helpers).enumerate();
+        Self(workers.map(|(thread, worker)| (worker, Scheduler::new([thread, threads]))).collect())
     }
 
     /// Searches until the monitor has its answer, which it also knows the reason for.

@@ -7,40 +7,43 @@ use mapf_lowlevel::Interrupted;
 
 use super::lineup::lineup;
 use super::root::Root;
-use super::shares::Outlook;
-use crate::context::{Purpose, Search, Turn, Worker};
-use crate::search::anytime::Lns;
+use super::shares::{Outlook, merit};
+use crate::context::{Purpose, Search, Trend, Turn, Worker};
 use crate::search::cores::Link;
 
 /// The least work of a turn, so that short steps do not each pay for scheduling.
 const QUANTUM: u64 = 2_000;
 /// What a step costs, apart from what it counts.
 const STEP_WORK: u64 = 20;
-/// The work without a better plan that is no sign yet of a stall.
-const PATIENCE: u64 = 200_000;
 
 struct Slot {
     search: Box<dyn Search>,
     /// The work that it has had beyond its share.
     lead: f64,
     share: f64,
+    /// What it has taken off the gap between the bounds.
+    record: Trend,
 }
 
-#[derive(Default)]
 pub(super) struct Scheduler {
+    /// The number of its thread, and how many there are.
+    place: [usize; 2],
     root_conflicts: usize,
     slots: Vec<Slot>,
-    /// The work spent on plans: in all, and when the best one was found.
-    plan_work: [u64; 2],
 }
 
 impl Scheduler {
+    pub fn new(place: [usize; 2]) -> Self {
+        Self { place, root_conflicts: 0, slots: Vec::new() }
+    }
+
     /// Searches until the monitor has its answer.
     pub fn run(&mut self, worker: &mut Worker, link: &Link) -> Result<(), Interrupted> {
-        lineup(worker, link).into_iter().for_each(|search| self.add(search));
+        lineup(worker, link, self.place).into_iter().for_each(|search| self.add(search));
         while let Some(index) = self.next(worker) {
             worker.monitor.check()?;
-            let (before, best) = (worker.work(), worker.monitor.upper_bound());
+            let before = worker.work();
+            let (bound, best) = (worker.monitor.lower_bound(), worker.monitor.upper_bound());
             let (search, mut turn) = (&mut self.slots[index].search, Turn::Again);
             while matches!(turn, Turn::Again) && worker.work() - before < QUANTUM {
                 turn = search.step(worker)?;
@@ -48,12 +51,11 @@ impl Scheduler {
             }
             let work = worker.work() - before;
             self.root_conflicts = search.root_conflicts().unwrap_or(self.root_conflicts);
-            if search.purpose() == Purpose::Plan {
-                self.plan_work[0] += work;
-                if worker.monitor.upper_bound() != best {
-                    self.plan_work[1] = self.plan_work[0];
-                }
-            }
+            let gain = match (search.purpose(), best.zip(worker.monitor.upper_bound())) {
+                (Purpose::Exact, _) => worker.monitor.lower_bound() - bound,
+                (_, costs) => costs.map_or(0, |(before, after)| before - after),
+            };
+            self.slots[index].record.add(work, gain as f64);
             self.account(index, work as f64);
             match turn {
                 Turn::Again => {}
@@ -66,45 +68,48 @@ impl Scheduler {
                     self.slots.retain(|slot| slot.search.purpose() != Purpose::Exact);
                     self.add(Box::new(Root::around(worker, link.clone(), &paths)));
                 }
-                Turn::Planned(plan) => {
-                    self.slots.remove(index);
-                    self.add(Box::new(Lns::new(worker, &plan, Purpose::Construction)?));
-                }
             }
         }
         Ok(())
     }
 
     fn add(&mut self, search: Box<dyn Search>) {
-        self.slots.push(Slot { search, lead: 0.0, share: 0.0 });
+        self.slots.push(Slot { search, lead: 0.0, share: 0.0, record: Trend::default() });
     }
 
     /// Sets the shares, and picks the search whose turn it is.
     fn next(&mut self, worker: &Worker) -> Option<usize> {
-        let agents = worker.planner.instance().agents().len().max(1);
-        let mean_length = worker.monitor.lower_bound() as f64 / agents as f64;
+        let (gap, lower_bound) = (worker.monitor.gap(), worker.monitor.lower_bound());
+        let merit = |Slot { search, record, .. }: &Slot| {
+            let promise = search.promise(worker).unwrap_or(record.recent());
+            merit(
+                search.purpose(),
+                promise.min(gap.unwrap_or(0) as f64),
+                record.work(),
+                lower_bound,
+            )
+        };
+        let serving = |purpose| self.slots.iter().filter(move |it| it.search.purpose() == purpose);
         let outlook = Outlook {
             work: worker.work(),
-            lower_bound: worker.monitor.lower_bound(),
+            lower_bound,
             vertices: worker.planner.instance().graph().vertex_count() as u64,
+            root_conflicts: self.root_conflicts as u64,
             needs_plan_first: worker.config.node_limit.is_some()
-                && self.slots.iter().any(|slot| slot.search.purpose() == Purpose::Plan),
-            conflict_density: self.root_conflicts as f64 / mean_length.max(1.0).sqrt(),
+                && serving(Purpose::Plan).count() > 0,
             is_bounded: worker.config.suboptimality > 1.0,
             plans_slowly: !worker.planner.holding().is_textbook(),
             certifies: worker.monitor.certifies(),
-            has_plan: worker.monitor.upper_bound().is_some(),
-            plan_progress: match self.plan_work {
-                // A constructed plan is no reason to slow the search for a first good one.
-                [_, 0] => 1.0,
-                [all, at_best] => (at_best + PATIENCE) as f64 / (all + PATIENCE) as f64,
-            },
+            has_plan: gap.is_some(),
+            exact_merit: serving(Purpose::Exact).map(merit).sum(),
+            plan_merit: serving(Purpose::Plan)
+                .chain(serving(Purpose::Improvement))
+                .map(merit)
+                .sum(),
+            planners: serving(Purpose::Plan).count(),
         };
-        for index in 0..self.slots.len() {
-            let search = &self.slots[index].search;
-            let peers = self.slots.iter().filter(|slot| slot.search.purpose() == search.purpose());
-            let part = 1.0 / peers.count() as f64;
-            self.slots[index].share = part * outlook.share(search.purpose());
+        for slot in &mut self.slots {
+            slot.share = outlook.share(slot.search.purpose(), merit(slot));
         }
         let awake = self.slots.iter().enumerate().filter(|(_, slot)| slot.share > 0.0);
         awake.min_by(|a, b| a.1.lead.total_cmp(&b.1.lead)).map(|(index, _)| index)

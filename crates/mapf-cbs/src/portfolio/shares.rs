@@ -1,6 +1,8 @@
-//! How a solve divides its work. The anytime searches are [`Purpose::Plan`].
+//! How a solve divides its work.
 //!
-//! The exact search keeps nearly all of it while it has a chance to finish.
+//! A search's *promise* is what as much work again should take off the gap between the bounds. Gains fall
+//! off about as the work grows, so shares in proportion to the promises close the gap fastest. The exact
+//! search is owed more than that, since it alone can end the solve.
 
 use crate::context::Purpose;
 
@@ -13,10 +15,15 @@ const PUZZLE_HEAD_START: u64 = 25_000;
 const DOUBT: u64 = 2;
 /// The same for each step of the shortest paths, before a plan is constructed. LaCAM's are far better.
 const LAST_RESORT: u64 = 1_000;
-/// What the other searches get together, beside an exact search that may finish.
-const SIDE_SHARE: f64 = 0.035;
-/// From the first conflict density to the second, the work shifts from the exact search to plans.
-const DENSE: [f64; 2] = [40.0, 100.0];
+/// Plans get their full share once the exact search has taken so much work, or is bound to. Less would
+/// slow quick solves, and more would give worse plans at short limits.
+const RAMP: f64 = 4e6;
+/// The least that a conflict of the root will cost the exact search.
+const CONFLICT_WORK: u64 = 2_000;
+/// What the chance of a proof is worth, as a part of the cost. It trades plans for reach.
+const PROOF: f64 = 0.001;
+/// The least and the most that plans get, beside the exact search's 1. No search is ever starved.
+const PLAN_SHARES: [f64; 2] = [0.04, 6.0];
 
 /// What is known of a solve's prospects. None of it depends on the clock.
 pub(super) struct Outlook {
@@ -24,9 +31,8 @@ pub(super) struct Outlook {
     pub work: u64,
     pub lower_bound: u64,
     pub vertices: u64,
-    /// The conflicts of the root plan so far, over the square root of the mean path length. Long paths
-    /// have more conflicts that cost nothing.
-    pub conflict_density: f64,
+    /// The conflicts of the root plan so far.
+    pub root_conflicts: u64,
     /// Whether a factor above 1 is accepted.
     pub is_bounded: bool,
     pub has_plan: bool,
@@ -35,17 +41,22 @@ pub(super) struct Outlook {
     pub plans_slowly: bool,
     /// Whether a node limit could end the solve before the search for a first plan has had a turn.
     pub needs_plan_first: bool,
-    /// The part of the work on plans that came before the best one was found: near 1 while they improve.
-    pub plan_progress: f64,
+    /// The merit of the exact search, and that of the anytime searches together.
+    pub exact_merit: f64,
+    pub plan_merit: f64,
+    /// The number of searches for a plan from nothing.
+    pub planners: usize,
+}
+
+/// The square of what a search promises for a unit of work. A higher power would follow noise.
+pub(super) fn merit(purpose: Purpose, promise: f64, work: u64, lower_bound: u64) -> f64 {
+    let proof = if purpose == Purpose::Exact { PROOF * lower_bound as f64 } else { 0.0 };
+    ((promise + proof + 0.01) / (work + lower_bound + 1) as f64).powi(2)
 }
 
 impl Outlook {
-    /// The work that a purpose gets, relative to the others.
-    pub fn share(&self, purpose: Purpose) -> f64 {
-        let crowding = ((self.conflict_density - DENSE[0]) / (DENSE[1] - DENSE[0])).clamp(0.0, 1.0);
-        let after = |work: u64, share: f64| if self.work < work { 0.0 } else { share };
-        // Plans get less as they stop improving.
-        let improving = if self.has_plan { self.plan_progress.powi(4).max(0.05) } else { 1.0 };
+    /// The work that a search gets, relative to the others.
+    pub fn share(&self, purpose: Purpose, merit: f64) -> f64 {
         // EECBS often ends soon after its root, which takes work in proportion to the paths' lengths.
         let is_early = self.work < HEAD_START + 30 * self.lower_bound;
         match purpose {
@@ -56,24 +67,51 @@ impl Outlook {
             Purpose::Bounded => 0.7,
             Purpose::Exact if self.is_bounded => 0.3,
             Purpose::Exact => 1.0,
-            Purpose::Plan if self.is_bounded => improving,
-            Purpose::Plan if self.plans_slowly && !self.has_plan => {
-                after(HEAD_START, 0.5) + 25.0 * crowding.powi(3)
+            Purpose::Plan if !self.has_plan => self.plans() / self.planners as f64,
+            Purpose::Improvement if !self.has_plan => 0.0,
+            // One without a record needs some work to earn one.
+            Purpose::Plan | Purpose::Improvement => {
+                self.plans() * (merit / self.plan_merit).max(0.05)
             }
-            Purpose::Plan => improving * (after(HEAD_START, SIDE_SHARE) + 25.0 * crowding.powi(3)),
-            Purpose::Puzzle => after(PUZZLE_HEAD_START, 2.0) + after(HEAD_START, 6.0),
+            Purpose::Puzzle => self.after(PUZZLE_HEAD_START, 2.0) + self.after(HEAD_START, 6.0),
             // A plan ends this search, and on most instances one is found long before the share grows.
-            Purpose::Deadlock => after(PUZZLE_HEAD_START, 0.01) + after(4 * HEAD_START, 0.03),
+            Purpose::Deadlock => {
+                self.after(PUZZLE_HEAD_START, 0.01) + self.after(4 * HEAD_START, 0.03)
+            }
             Purpose::Feasibility if self.has_plan => 0.0,
             // A certificate cannot hold its verdict, so the joint searches get some seconds to find one that it can.
             Purpose::Feasibility if self.certifies => {
-                after(200 * HEAD_START + DOUBT * self.vertices, 1.0)
+                self.after(200 * HEAD_START + DOUBT * self.vertices, 1.0)
             }
             // The head start lets the joint searches name a smallest group first.
-            Purpose::Feasibility => after(2 * HEAD_START + DOUBT * self.vertices, 1.0),
-            // LaCAM keeps its share, since it may yet find a far better plan.
-            Purpose::Construction if self.has_plan => SIDE_SHARE + self.share(Purpose::Plan) / 8.0,
-            Purpose::Construction => after(2 * HEAD_START + LAST_RESORT * self.lower_bound, 25.0),
+            Purpose::Feasibility => self.after(2 * HEAD_START + DOUBT * self.vertices, 1.0),
+            Purpose::Construction => {
+                self.after(2 * HEAD_START + LAST_RESORT * self.lower_bound, 25.0)
+            }
         }
+    }
+
+    /// What the anytime searches get together.
+    fn plans(&self) -> f64 {
+        let [least, most] = PLAN_SHARES;
+        let earned = match self.has_plan {
+            true => self.plan_merit / self.exact_merit,
+            false => 1.0,
+        };
+        if self.is_bounded {
+            return earned.clamp(least, 1.0);
+        }
+        let [spent, owed] =
+            [self.work, CONFLICT_WORK * self.root_conflicts].map(|it| it as f64 / RAMP);
+        let ramp = match self.has_plan {
+            true => (spent + owed).min(1.0),
+            false if self.plans_slowly => spent.min(0.5) + owed,
+            false => spent + owed,
+        };
+        self.after(HEAD_START, (ramp * earned).clamp(least, most))
+    }
+
+    fn after(&self, work: u64, share: f64) -> f64 {
+        if self.work < work { 0.0 } else { share }
     }
 }

@@ -20,23 +20,33 @@ fn solve(config: Config, instance: &Instance) -> Outcome {
 
 #[test]
 fn the_callback_gets_each_better_plan() {
+    each_plan_is_better(1);
+}
+
+#[test]
+fn threads_merge_their_plans_into_valid_ones() {
+    each_plan_is_better(3);
+}
+
+fn each_plan_is_better(threads: usize) {
     let (instance, cancel) = (warehouse(120), Cancel::new());
     let plans = Arc::new(Mutex::new(Vec::<Plan>::new()));
     let (seen, stop) = (plans.clone(), cancel.clone());
-    let mut solver = Solver::default().cancel_with(cancel).on_progress(move |progress| {
+    let solver = Solver::new(Config::default().threads(threads));
+    let mut solver = solver.cancel_with(cancel).on_progress(move |progress| {
         let Some(plan) = progress.plan else { return };
         assert_eq!(progress.upper_bound, Some(plan.sum_of_costs()));
         assert!(progress.lower_bound <= plan.sum_of_costs());
         let mut seen = seen.lock().unwrap();
         seen.push(plan.clone());
-        if seen.len() == 20 {
+        if seen.len() == 40 {
             stop.cancel();
         }
     });
     let outcome = solver.solve(&instance).unwrap();
     let plans = plans.lock().unwrap();
     assert_eq!((outcome.status, outcome.reason), (Status::Feasible, Some(Reason::Cancelled)));
-    assert!(plans.len() >= 20);
+    assert!(plans.len() >= 40);
     assert_eq!(outcome.plan.as_ref(), plans.last());
     assert!(plans.is_sorted_by(|a, b| a.sum_of_costs() > b.sum_of_costs()));
     plans.iter().for_each(|plan| validate(&instance, plan).unwrap());
@@ -70,7 +80,7 @@ fn bounded_plans_meet_their_factor_and_repeat() {
 fn a_plan_from_the_anytime_search_repeats() {
     let instance = warehouse(120);
     let plan = |splits| solve(Config::default().node_limit(splits), &instance).plan.unwrap();
-    let improved = plan(20);
+    let improved = plan(100);
     assert!(improved.sum_of_costs() < plan(0).sum_of_costs());
-    assert_eq!(plan(20), improved);
+    assert_eq!(plan(100), improved);
 }

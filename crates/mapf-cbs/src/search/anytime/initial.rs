@@ -1,13 +1,12 @@
-//! The plan that large-neighbourhood search starts from: the best of a few runs of LaCAM.
+//! A first plan where the map is too crowded for prioritized planning: a few runs of LaCAM.
 //!
-//! The first run is plain, to have a plan early. If that one shows congestion, later runs follow routes
-//! that avoid each other, for as long as this pays.
+//! The first run is plain, to have a plan early. While the best plan shows congestion, later runs follow
+//! routes that avoid each other, for as long as this pays.
 
 use mapf_core::{AgentId, Plan};
 use mapf_lowlevel::Interrupted;
 
 use super::lacam::{Attempt, Lacam};
-use super::lns::Lns;
 use super::traffic::Traffic;
 use crate::context::{Purpose, Search, Turn, Worker};
 
@@ -15,15 +14,23 @@ use crate::context::{Purpose, Search, Turn, Worker};
 const CONGESTED: f64 = 1.3;
 /// Another run is made if the last one cut the cost to this part of the best before it.
 const PROGRESS: f64 = 0.98;
+/// The part of the gap that a run is expected to close.
+const PROMISE: f64 = 0.25;
 /// The patience of the first attempt, and of those that follow routes.
 const PATIENCE: usize = 16;
 
 pub(crate) struct InitialPlan {
     lacam: Lacam,
     patience: usize,
-    best: Option<Plan>,
+    /// The cost of its own best plan.
+    best: Option<u64>,
     /// The agents to give new routes before the next run.
     unrouted: Vec<AgentId>,
+}
+
+/// Whether there is no plan yet, or only one that shows congestion.
+fn is_needed(Worker { monitor, .. }: &Worker) -> bool {
+    monitor.upper_bound().is_none_or(|cost| cost as f64 >= CONGESTED * monitor.lower_bound() as f64)
 }
 
 impl InitialPlan {
@@ -33,14 +40,13 @@ impl InitialPlan {
         Ok(Self { lacam, patience: PATIENCE, best: None, unrouted: Vec::new() })
     }
 
-    /// Keeps a plan if it is the best. True if another run follows.
+    /// Offers a plan. True if another run follows.
     fn record(&mut self, worker: &Worker, plan: Plan) -> bool {
-        let cost = plan.sum_of_costs() as f64;
-        let best = self.best.as_ref().map_or(f64::INFINITY, |best| best.sum_of_costs() as f64);
-        if cost < best {
-            worker.monitor.offer(self.best.insert(plan).clone());
-        }
-        if cost > PROGRESS * best || cost < CONGESTED * worker.monitor.lower_bound() as f64 {
+        let cost = plan.sum_of_costs();
+        worker.monitor.offer(plan);
+        let has_stalled =
+            self.best.replace(cost).is_some_and(|best| cost as f64 > PROGRESS * best as f64);
+        if has_stalled || !is_needed(worker) {
             return false;
         }
         let traffic = &mut self.lacam.pibt.traffic;
@@ -72,13 +78,11 @@ impl InitialPlan {
 
 impl Search for InitialPlan {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted> {
-        Ok(match (self.advance(worker)?, &self.best) {
-            (true, _) => Turn::Again,
-            (false, Some(plan)) => {
-                Turn::Done(Some(Box::new(Lns::new(worker, plan, Purpose::Plan)?)))
-            }
-            (false, None) => Turn::Done(None),
-        })
+        Ok(if is_needed(worker) && self.advance(worker)? { Turn::Again } else { Turn::Done(None) })
+    }
+
+    fn promise(&self, worker: &Worker) -> Option<f64> {
+        worker.monitor.gap().map(|gap| PROMISE * gap as f64)
     }
 
     fn purpose(&self) -> Purpose {

@@ -1,82 +1,97 @@
-//! Large-neighbourhood search (Li et al., IJCAI 2021): replan a few agents, one after another, around
-//! all the others, and keep the result unless it costs more. Between steps, the paths are a valid plan.
+//! Large-neighbourhood search by ejection chains, with simulated annealing.
+//!
+//! An agent takes a shorter path, and ejects those that it runs into. They find new paths in turn, and may
+//! eject others, but none that has moved already. The chain is undone unless it ends at a cost that is
+//! accepted, so between steps the draft is a valid plan. Better plans of other searches are merged into it.
 
-use mapf_core::{AgentId, Path, Plan, Time};
-use mapf_lowlevel::Interrupted;
+use std::collections::VecDeque;
+
+use mapf_core::{AgentId, Path, Time};
+use mapf_lowlevel::{FOREVER, Interrupted, Planner};
+use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
-use rand::{Rng, RngCore, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 
-use super::neighbourhood::{Kind, Scene};
-use super::reservations::ReservationTable;
-use crate::context::{Purpose, SEED, Search, Turn, Worker};
+use super::draft::Draft;
+use super::sipp::{BARRED, Terms};
+use crate::context::{Purpose, Search, Turn, Worker};
 
-const SIZES: [usize; 4] = [2, 4, 8, 16];
-/// How often the delayed agent is replanned before the others, which come in a random order.
-const FIRST_GOES_FIRST: f64 = 0.8;
+const TOLLS: [u32; 3] = [1, 3, 10];
+const SIZES: [usize; 3] = [3, 8, 20];
+/// The most agents that one path may eject. With more, chains seldom close.
+const MAX_HITS: usize = 3;
+/// The part of their delays that the agents yet to move are expected to need. It ends hopeless chains early.
+const RESERVE: f64 = 0.7;
+/// How often an agent takes the first path that is no longer than its last, which is quicker than the shortest.
+const CONTENT: f64 = 0.7;
+/// The mean loss that is accepted at the start of a cooling, in steps. Each cooling takes twice the last one's work.
+const HEAT: f64 = 3.0;
 /// What an arm remembers of its past after each use.
 const MEMORY: f64 = 0.99;
-/// A plan that costs this many times the best is dropped. More would let it catch up, at the best's expense.
-const OUTCLASSED: u64 = 2;
 
-/// A way to choose a neighbourhood, with what it has lately saved and taken.
+/// What the first agent of a chain must gain.
+#[derive(Clone, Copy)]
+enum Demand {
+    Nothing,
+    Step,
+    /// A random part of its delay.
+    Part,
+}
+
+#[derive(Clone, Copy)]
+struct Shape {
+    toll: u32,
+    /// The most agents to move.
+    size: usize,
+    demand: Demand,
+}
+
+/// A shape of chain, with what it has lately saved and taken.
 struct Arm {
-    shape: (Kind, usize),
+    shape: Shape,
     gain: f64,
     work: f64,
+    uses: f64,
 }
 
 pub(crate) struct Lns {
-    reservations: ReservationTable,
-    paths: Vec<Path>,
-    shortest: Vec<Time>,
-    cost: u64,
+    draft: Draft,
+    /// The cost of the best plan that it has found or merged.
+    known: u64,
     arms: Vec<Arm>,
-    /// The delayed agents that have not yet had their turn in this round.
+    /// The agents that have yet to start a chain in this round.
     waiting: Vec<AgentId>,
-    rng: ChaCha8Rng,
-    /// The work since the monitor was last given the plan.
-    unreported: u64,
-    /// That of the search whose plan it is.
-    purpose: Purpose,
+    /// The work in all, and when it last compared plans with the monitor.
+    work: u64,
+    compared: u64,
 }
 
 impl Lns {
-    pub fn new(worker: &Worker, plan: &Plan, purpose: Purpose) -> Result<Self, Interrupted> {
-        let instance = worker.planner.instance();
-        let mut reservations = ReservationTable::new(instance.graph());
-        let mut shortest = Vec::new();
-        for (agent, path) in instance.agent_ids().zip(plan.paths()) {
+    /// Starts from the monitor's plan, which there must be.
+    pub fn new(worker: &mut Worker, seed: u64) -> Result<Self, Interrupted> {
+        let mut draft = Draft::new(&worker.planner, seed);
+        let plan = worker.monitor.plan().expect("improving gets no share before there is a plan");
+        for (agent, path) in worker.planner.instance().agent_ids().zip(plan.paths()) {
             worker.monitor.check()?;
-            reservations.insert(agent, path);
-            shortest.push(worker.planner.distances(agent).get(path.at(0)).unwrap_or(0));
+            draft.place(agent, path.clone());
         }
-        let kinds = [Kind::Blockers, Kind::Crossers, Kind::Crowd];
-        let shapes = kinds.into_iter().flat_map(|kind| SIZES.map(|size| (kind, size)));
-        let shapes = shapes.chain([(Kind::Blockers, 1)]);
-        Ok(Self {
-            reservations,
-            paths: plan.paths().to_vec(),
-            shortest,
-            cost: plan.sum_of_costs(),
-            arms: shapes.map(|shape| Arm { shape, gain: 1.0, work: 1.0 }).collect(),
-            waiting: Vec::new(),
-            rng: ChaCha8Rng::seed_from_u64(SEED),
-            unreported: 0,
-            purpose,
-        })
+        let mut shapes = vec![Shape { toll: 0, size: 1, demand: Demand::Nothing }];
+        for demand in [Demand::Nothing, Demand::Step, Demand::Part] {
+            shapes.extend(
+                TOLLS.iter().flat_map(|&toll| SIZES.map(|size| Shape { toll, size, demand })),
+            );
+        }
+        let arm = |shape| Arm { shape, gain: 1.0, work: 1.0, uses: 1.0 };
+        let (arms, known) = (shapes.into_iter().map(arm).collect(), draft.cost);
+        Ok(Self { draft, known, arms, waiting: Vec::new(), work: 0, compared: 0 })
     }
 
-    fn delay(&self, agent: AgentId) -> Time {
-        self.paths[agent.index()].length() - self.shortest[agent.index()]
-    }
-
-    /// Each delayed agent in turn. `None` if there is none.
-    fn next_delayed(&mut self) -> Option<AgentId> {
+    /// Each delayed agent in turn, and half the others, whose new paths may make room.
+    fn next_agent(&mut self, planner: &Planner) -> Option<AgentId> {
+        let draft = &mut self.draft;
         if self.waiting.is_empty() {
-            let agents = (0..self.paths.len()).map(AgentId::new);
-            self.waiting = agents.filter(|&agent| self.delay(agent) > 0).collect();
-            self.waiting.shuffle(&mut self.rng);
+            let agents = planner.instance().agent_ids();
+            self.waiting = agents.filter(|&it| draft.delay(it) > 0 || draft.rng.random()).collect();
+            self.waiting.shuffle(&mut draft.rng);
         }
         self.waiting.pop()
     }
@@ -85,85 +100,102 @@ impl Lns {
     fn choose_arm(&mut self) -> usize {
         let rate = |arm: &Arm| arm.gain / arm.work;
         let best = self.arms.iter().map(rate).fold(f64::MIN_POSITIVE, f64::max);
-        let indices: Vec<usize> = (0..self.arms.len()).collect();
         let weight = |&index: &usize| {
             let arm = &self.arms[index];
-            (0.02 + (rate(arm) / best).powi(3)) / arm.shape.1 as f64
+            (0.02 + rate(arm) / best) * arm.uses / arm.work
         };
-        indices.choose_weighted(&mut self.rng, weight).copied().unwrap_or(0)
+        let indices = Vec::from_iter(0..self.arms.len());
+        indices.choose_weighted(&mut self.draft.rng, weight).copied().unwrap_or(0)
     }
 
-    /// Replans the agents in order, and returns what that saves. Nothing changes if it would cost more.
-    fn replan(&mut self, worker: &Worker, group: &[AgentId]) -> Result<Time, Interrupted> {
-        let planner = &worker.planner;
-        let mut slack: Time = group.iter().map(|&agent| self.delay(agent)).sum();
-        group.iter().for_each(|agent| self.reservations.remove(&self.paths[agent.index()]));
-        let mut found = Vec::with_capacity(group.len());
-        for &agent in group {
-            let shortest = self.shortest[agent.index()];
-            let Some(path) = self.reservations.search(
-                planner.instance().graph(),
-                (self.paths[agent.index()].at(0), planner.distances(agent)),
-                shortest + slack,
-                self.rng.next_u32(),
-                planner.interrupt(),
-            )?
-            else {
-                found.iter().for_each(|path| self.reservations.remove(path));
-                for &agent in group {
-                    self.reservations.insert(agent, &self.paths[agent.index()]);
-                }
-                return Ok(0);
+    /// Runs one chain. Nothing changes unless it ends at a cost of at most `accepted`.
+    fn chain(
+        &mut self,
+        planner: &Planner,
+        first: AgentId,
+        Shape { toll, size, demand }: Shape,
+        accepted: u64,
+    ) -> Result<(), Interrupted> {
+        let draft = &mut self.draft;
+        let gain = match (demand, draft.delay(first)) {
+            (Demand::Nothing, _) | (_, 0) => 0,
+            (Demand::Step, _) => 1,
+            (Demand::Part, delay) => draft.rng.random_range(1..=delay),
+        };
+        let (mut lifted, mut moved) = (VecDeque::from([first]), Vec::<(AgentId, Path)>::new());
+        draft.lift(first);
+        while let Some(&agent) = lifted.front() {
+            let owed: u64 = lifted.iter().skip(1).map(|&it| u64::from(draft.delay(it))).sum();
+            let slack = (accepted - draft.cost).saturating_sub((RESERVE * owed as f64) as u64);
+            let length = draft.path(agent).length();
+            let limit = match moved.is_empty() {
+                true => length - gain,
+                false => draft.shortest[agent.index()] + slack as Time,
             };
-            slack -= path.length() - shortest;
-            self.reservations.insert(agent, &path);
-            found.push(path);
+            let enough = if draft.rng.random_bool(CONTENT) { length.min(limit) } else { 0 };
+            let hits = size.saturating_sub(lifted.len() + moved.len()).min(MAX_HITS) as u32;
+            let terms = Terms { limit, enough, window: FOREVER, hits, toll };
+            let Some((path, _)) = draft.search(planner, agent, terms)? else { break };
+            let mut ejected = if hits > 0 { draft.collisions(&path) } else { Vec::new() };
+            if ejected.iter().any(|other| draft.surcharges[other.index()] == BARRED) {
+                break;
+            }
+            ejected.shuffle(&mut draft.rng);
+            ejected.iter().for_each(|&other| draft.lift(other));
+            lifted.extend(ejected);
+            lifted.pop_front();
+            moved.push((agent, draft.place(agent, path)));
+            draft.surcharges[agent.index()] = BARRED;
         }
-        group.iter().zip(found).for_each(|(agent, path)| self.paths[agent.index()] = path);
-        Ok(slack)
+        moved.iter().for_each(|(agent, _)| draft.surcharges[agent.index()] = 0);
+        if !lifted.is_empty() {
+            moved.iter().for_each(|&(agent, _)| draft.lift(agent));
+            moved.extend(lifted.into_iter().map(|agent| (agent, draft.path(agent).clone())));
+            moved.into_iter().for_each(|(agent, path)| _ = draft.place(agent, path));
+        }
+        Ok(())
     }
 
-    /// Copying the plan takes work too, so it waits for its turn unless it ends the solve.
-    fn report(&mut self, worker: &Worker) {
+    /// Takes what is better in the monitor's plan, and offers the result. Copying plans takes work too, so
+    /// this waits for its turn unless it ends the solve.
+    fn compare(&mut self, worker: &Worker) -> Result<(), Interrupted> {
         let monitor = &worker.monitor;
-        let is_due = self.unreported >= self.cost
-            || self.cost <= monitor.accepted_cost(monitor.lower_bound());
-        if is_due && monitor.upper_bound().is_none_or(|best| self.cost < best) {
-            monitor.offer(Plan::new(self.paths.clone()));
-            self.unreported = 0;
+        let is_enough = self.draft.cost <= monitor.accepted_cost(monitor.lower_bound());
+        if monitor.upper_bound() < Some(self.known)
+            && let Some(plan) = monitor.plan()
+        {
+            self.draft.merge(&worker.planner, &plan)?;
+            self.known = plan.sum_of_costs();
         }
+        if self.draft.cost < self.known
+            && (is_enough || self.work >= self.compared + self.known / 2)
+        {
+            monitor.offer(self.draft.plan());
+            (self.known, self.compared) = (self.draft.cost, self.work);
+        }
+        Ok(())
     }
 }
 
 impl Search for Lns {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted> {
-        if worker.monitor.upper_bound().is_some_and(|best| self.cost > OUTCLASSED * best) {
-            return Ok(Turn::Done(None));
-        }
-        let Some(first) = self.next_delayed() else { return Ok(Turn::Done(None)) };
-        let arm = self.choose_arm();
-        let scene = Scene {
-            planner: &worker.planner,
-            reservations: &self.reservations,
-            paths: &self.paths,
-            shortest: &self.shortest,
-        };
-        let (mut group, gathering) = scene.gather(first, self.arms[arm].shape, &mut self.rng);
-        let keep_first = usize::from(self.rng.random_bool(FIRST_GOES_FIRST));
-        group[keep_first..].shuffle(&mut self.rng);
-        let gain = self.replan(worker, &group)?;
-        let work = gathering + std::mem::take(&mut self.reservations.work);
-        let arm = &mut self.arms[arm];
-        arm.gain = arm.gain * MEMORY + f64::from(gain);
+        let Some(first) = self.next_agent(&worker.planner) else { return Ok(Turn::Again) };
+        let (arm, before) = (self.choose_arm(), self.draft.cost);
+        let heat = HEAT * (1.0 - (self.work as f64 + 1.0).log2().fract()).powi(2);
+        let loss = -heat * (1.0 - self.draft.rng.random::<f64>()).ln();
+        self.chain(&worker.planner, first, self.arms[arm].shape, before + loss as u64)?;
+        let (arm, work) = (&mut self.arms[arm], self.draft.take_work() + 10);
+        arm.gain = arm.gain * MEMORY + before.saturating_sub(self.draft.cost) as f64;
         arm.work = arm.work * MEMORY + work as f64;
-        self.cost -= u64::from(gain);
-        self.unreported += work;
+        arm.uses = arm.uses * MEMORY + 1.0;
+        self.compare(worker)?;
+        let work = work + self.draft.take_work();
+        self.work += work;
         worker.charge(work);
-        self.report(worker);
         Ok(Turn::Again)
     }
 
     fn purpose(&self) -> Purpose {
-        self.purpose
+        Purpose::Improvement
     }
 }

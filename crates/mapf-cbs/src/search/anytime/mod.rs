@@ -1,12 +1,15 @@
 //! A valid plan early, and better ones for as long as the solve lasts. Nothing here proves a bound.
 
+mod draft;
 mod initial;
 mod lacam;
 mod lns;
-mod neighbourhood;
 mod pibt;
+mod prioritized;
 mod reservations;
+mod sipp;
 mod traffic;
 
 pub(crate) use initial::InitialPlan;
 pub(crate) use lns::Lns;
+pub(crate) use prioritized::Prioritized;

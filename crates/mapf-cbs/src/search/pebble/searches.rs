@@ -83,8 +83,8 @@ impl Search for RuleBased {
         Ok(match advance {
             Ok(None) => Turn::Again,
             Ok(Some(plan)) => {
-                worker.monitor.offer(plan.clone());
-                Turn::Planned(plan)
+                worker.monitor.offer(plan);
+                Turn::Done(None)
             }
             Err(GaveUp) => {
                 tracing::debug!("construction abandoned");

@@ -1,0 +1,182 @@
+//! A plan in the making. Each agent is placed or lifted, and the placed ones never collide.
+
+use mapf_core::{AgentId, Path, Plan, Time};
+use mapf_lowlevel::{Interrupted, Planner};
+use petgraph::unionfind::UnionFind;
+use rand::{RngCore, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::reservations::ReservationTable;
+use super::sipp::{Query, Scratch, Terms};
+
+pub(super) struct Draft {
+    table: ReservationTable,
+    scratch: Scratch,
+    /// A lifted agent keeps its last path.
+    paths: Vec<Path>,
+    pub shortest: Vec<Time>,
+    /// The sum of the lengths, with the shortest for a lifted agent.
+    pub cost: u64,
+    /// What running into each agent costs on top of the toll.
+    pub surcharges: Vec<u32>,
+    pub rng: ChaCha8Rng,
+}
+
+impl Draft {
+    /// All agents are lifted.
+    pub fn new(planner: &Planner, seed: u64) -> Self {
+        let (instance, agents) = (planner.instance(), planner.instance().agents());
+        let distance = |id: AgentId| planner.distances(id).get(agents[id.index()].start);
+        let shortest = Vec::from_iter(instance.agent_ids().map(|id| distance(id).unwrap_or(0)));
+        Self {
+            table: ReservationTable::new(instance.graph()),
+            scratch: Scratch::default(),
+            paths: agents.iter().filter_map(|agent| Path::new(vec![agent.start])).collect(),
+            cost: shortest.iter().copied().map(u64::from).sum(),
+            surcharges: vec![0; agents.len()],
+            shortest,
+            rng: ChaCha8Rng::seed_from_u64(seed),
+        }
+    }
+
+    pub fn path(&self, agent: AgentId) -> &Path {
+        &self.paths[agent.index()]
+    }
+
+    pub fn delay(&self, agent: AgentId) -> Time {
+        self.path(agent).length() - self.shortest[agent.index()]
+    }
+
+    /// It is valid if no agent is lifted.
+    pub fn plan(&self) -> Plan {
+        Plan::new(self.paths.clone())
+    }
+
+    /// The work since the last call.
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.table.work)
+    }
+
+    pub fn lift(&mut self, agent: AgentId) {
+        self.table.remove(&self.paths[agent.index()]);
+        self.cost -= u64::from(self.delay(agent));
+    }
+
+    /// Puts a lifted agent on a path without collisions, and returns its former one.
+    pub fn place(&mut self, agent: AgentId, path: Path) -> Path {
+        self.table.insert(agent, &path);
+        self.cost += u64::from(path.length() - self.shortest[agent.index()]);
+        std::mem::replace(&mut self.paths[agent.index()], path)
+    }
+
+    /// The placed agents that a path collides with.
+    pub fn collisions(&mut self, path: &Path) -> Vec<AgentId> {
+        self.table.collisions(path, &self.paths)
+    }
+
+    /// A path for a lifted agent, and the tolls on its way.
+    pub fn search(
+        &mut self,
+        planner: &Planner,
+        agent: AgentId,
+        terms: Terms,
+    ) -> Result<Option<(Path, u32)>, Interrupted> {
+        let (start, distances) = (self.path(agent).at(0), planner.distances(agent));
+        let (surcharges, noise) = (&self.surcharges[..], self.rng.next_u32());
+        let query = Query { start, distances, terms, surcharges, noise };
+        self.scratch.search(&mut self.table, planner.instance().graph(), query, planner.interrupt())
+    }
+
+    /// Partition crossover: makes a whole draft at least as cheap as itself and as another valid plan.
+    ///
+    /// Agents are grouped so that no path of one plan collides with a path of the other in another group.
+    /// Each group can then take its paths from either plan.
+    pub fn merge(&mut self, planner: &Planner, other: &Plan) -> Result<(), Interrupted> {
+        let theirs = planner.instance().agent_ids().zip(other.paths());
+        let mut changed = Vec::from_iter(theirs.filter(|(agent, path)| self.path(*agent) != *path));
+        self.table.work += self.cost / 64;
+        let mut groups = UnionFind::new(self.paths.len());
+        for (agent, path) in &changed {
+            planner.interrupt().check()?;
+            self.collisions(path)
+                .iter()
+                .for_each(|hit| _ = groups.union(agent.index(), hit.index()));
+        }
+        let (groups, mut gains) = (groups.into_labeling(), vec![0; self.paths.len()]);
+        for &(agent, path) in &changed {
+            gains[groups[agent.index()]] +=
+                i64::from(self.path(agent).length()) - i64::from(path.length());
+        }
+        changed.retain(|(agent, _)| gains[groups[agent.index()]] >= 0);
+        for &(agent, _) in &changed {
+            planner.interrupt().check()?;
+            self.lift(agent);
+        }
+        for (agent, path) in changed {
+            planner.interrupt().check()?;
+            self.place(agent, path.clone());
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use mapf_core::{Graph, Instance, validate};
+
+    use super::*;
+
+    /// Two crossings, each with its own pair of agents.
+    fn crossings() -> Instance {
+        let graph = Graph::from_ascii("@.@@@.@/...@.../@.@@@.@").unwrap();
+        let ends = [((0, 1), (2, 1)), ((1, 0), (1, 2)), ((4, 1), (6, 1)), ((5, 0), (5, 2))];
+        Instance::on_grid(graph, ends).unwrap()
+    }
+
+    /// Each agent waits so long at its start, and then crosses.
+    fn waiting(instance: &Instance, waits: [usize; 4]) -> Plan {
+        let paths = instance.agents().iter().zip(waits).map(|(agent, wait)| {
+            let mut vertices = vec![agent.start; wait + 1];
+            vertices.extend([instance.graph().neighbours(agent.start)[0], agent.target]);
+            Path::new(vertices).unwrap()
+        });
+        Plan::new(paths.collect())
+    }
+
+    fn draft(planner: &Planner, plan: &Plan) -> Draft {
+        let mut draft = Draft::new(planner, 0);
+        for (agent, path) in planner.instance().agent_ids().zip(plan.paths()) {
+            draft.place(agent, path.clone());
+        }
+        draft
+    }
+
+    #[test]
+    fn a_merge_takes_the_better_plan_of_each_group_whole() {
+        let instance = crossings();
+        let planner = &Planner::new(&instance);
+        let mut draft = draft(planner, &waiting(&instance, [0, 1, 3, 0]));
+        draft.merge(planner, &waiting(&instance, [2, 0, 0, 1])).unwrap();
+        assert_eq!((draft.plan(), draft.cost), (waiting(&instance, [0, 1, 0, 1]), 10));
+        validate(&instance, &draft.plan()).unwrap();
+    }
+
+    #[test]
+    fn a_search_runs_into_an_agent_only_if_that_is_cheaper_than_waiting() {
+        let instance = crossings();
+        let planner = Planner::new(&instance);
+        let (mut draft, agent) =
+            (draft(&planner, &waiting(&instance, [0, 1, 0, 1])), AgentId::new(1));
+        draft.lift(agent);
+        for (limit, hits, toll, expected) in [
+            (9, 1, 0, Some((2, vec![AgentId::new(0)]))),
+            (9, 1, 2, Some((3, Vec::new()))),
+            (2, 1, 2, Some((2, vec![AgentId::new(0)]))),
+            (2, 0, 0, None),
+        ] {
+            let terms = Terms { limit, enough: 0, window: 9, hits, toll };
+            let found = draft.search(&planner, agent, terms).unwrap();
+            assert_eq!(found.map(|(path, _)| (path.length(), draft.collisions(&path))), expected);
+        }
+    }
+}
