@@ -218,29 +218,30 @@ impl Sipp {
     /// The first of a vertex's segments, which are made when the search first touches it.
     #[inline(always)]
     fn segments_of(&mut self, query: &Query<'_>, vertex: Vertex, distance: Time) -> usize {
-        self.first_of.get(vertex).unwrap_or_else(|| {
-            let first = self.segments.len();
-            self.first_of.set(vertex, first);
-            // The heuristic is consistent, so no arrival has an f below the start's.
-            let earliest = self.least_f.saturating_sub(distance);
-            let latest = query.allowance.length - distance;
-            // Whoever would swap with the agent comes one step after it leaves.
-            if let ([Interval { from: 0, to: FOREVER }], guarded) = query.task.table.of(vertex)
-                && query.task.body.is_none()
-                && query.occupancy.is_clear(vertex, earliest, latest + 1)
-            {
-                self.segments
-                    .push(Segment { is_last: true, ..Segment::new(earliest, FOREVER, guarded) });
-                return first;
-            }
-            self.cut(query, vertex, earliest, latest);
-            if self.segments.len() == first {
-                self.segments.push(Segment::new(FOREVER, FOREVER, false));
-            }
-            let last = self.segments.len() - 1;
-            self.segments[last].is_last = true;
-            first
-        })
+        if let Some(first) = self.first_of.get(vertex) {
+            return first;
+        }
+        let first = self.segments.len();
+        self.first_of.set(vertex, first);
+        // The heuristic is consistent, so no arrival has an f below the start's.
+        let earliest = self.least_f.saturating_sub(distance);
+        let latest = query.allowance.length - distance;
+        // Whoever would swap with the agent comes one step after it leaves.
+        if let ([Interval { from: 0, to: FOREVER }], guarded) = query.task.table.of(vertex)
+            && query.task.body.is_none()
+            && query.occupancy.is_clear(vertex, earliest, latest + 1)
+        {
+            self.segments
+                .push(Segment { is_last: true, ..Segment::new(earliest, FOREVER, guarded) });
+            return first;
+        }
+        self.cut(query, vertex, earliest, latest);
+        if self.segments.len() == first {
+            self.segments.push(Segment::new(FOREVER, FOREVER, false));
+        }
+        let last = self.segments.len() - 1;
+        self.segments[last].is_last = true;
+        first
     }
 
     /// Cuts the safe intervals into the segments that overlap `earliest..=latest`.
