@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::violation::Violation;
 use crate::timeline::{Edge, Move, Timeline};
-use crate::{Agent, AgentId, Grid, Heading, Instance, Party, Path, Vertex};
+use crate::{Agent, AgentId, Graph, Grid, Heading, Instance, Party, Path, Vertex};
 
 pub(super) fn faults(
     instance: &Instance,
@@ -28,7 +28,7 @@ pub(super) fn faults(
         let faced = std::mem::replace(&mut facing, turning_on.and_then(|grid| heading(grid, edge)));
         let turns = faced.zip(facing).map_or(0, |(a, b)| quarter_turns(a, b));
         let earliest = since.saturating_add(robot.step_time + motion.turn_time * turns);
-        if !graph.successors(from).contains(&to) {
+        if !is_edge(graph, edge) {
             faults.push(Violation::NoEdge { agent, from, to, time });
         } else if time < earliest {
             faults.push(Violation::TooSoon { agent, from, to, time, earliest, turns });
@@ -41,6 +41,14 @@ pub(super) fn faults(
         faults.push(Violation::WrongTarget { agent, found: path.at(path.length()), target });
     }
     faults
+}
+
+/// On a grid the cells tell, with fewer cache misses: a large plan is validated after the time limit.
+fn is_edge(graph: &Graph, [from, to]: Edge) -> bool {
+    match graph.grid().map(|grid| [grid.cell(from), grid.cell(to)]) {
+        Some([from, to]) => from.0.abs_diff(to.0) + from.1.abs_diff(to.1) == 1,
+        None => graph.successors(from).contains(&to),
+    }
 }
 
 /// The way that a move faces, or `None` for a jump.
