@@ -53,6 +53,9 @@ pub(crate) fn layers(
         index_of.clear();
         for (&from, own) in before.iter().zip(0..) {
             meter.tick()?;
+            // Two poses are compared place by place, so a large one counts for many.
+            let places = task.body.filter(|_| from < arrives).map_or(1, |it| it.places(from).len());
+            count += places.div_ceil(4).pow(2);
             let mut step = |to: Vertex| {
                 let index = index_of.get(to).unwrap_or_else(|| {
                     index_of.set(to, layer.poses.len());
@@ -77,8 +80,7 @@ pub(crate) fn layers(
                 }
             }
         }
-        count += layer.poses.len() + 1;
-        if count > MAX_NODES {
+        if count.max(time as usize) > MAX_NODES {
             return Ok(None);
         }
         reached.push(layer);

@@ -97,6 +97,28 @@ fn a_rectangle_takes_one_split() {
 }
 
 #[test]
+fn mutexes_break_a_rectangle_of_large_or_slow_agents() {
+    // Bodies of 2 by 2 cross only if one is three steps behind the other. A slow move holds a cell that long.
+    for (sizes, step_time, robust, delay) in
+        [([2, 2], 1, 0, 3), ([2, 2], 1, 1, 4), ([2, 1], 1, 0, 1), ([1, 1], 2, 0, 3)]
+    {
+        let motion = motion(|it| {
+            it.robust = robust;
+            for (robot, size) in it.robots.iter_mut().zip(sizes) {
+                (robot.size, robot.step_time) = (size, step_time);
+            }
+        });
+        for side in [13, 43] {
+            let graph = Graph::from_grid(side + 2, side + 2, |_, _| true).unwrap();
+            let agents = [((1, 3), (side, side - 3)), ((3, 1), (side - 3, side))];
+            let (optimum, splits) = splits(graph, agents, &motion);
+            assert_eq!(optimum, u64::from(2 * step_time * (2 * side - 7) + delay), "{motion:?}");
+            assert!(splits.mutex > 0, "{motion:?}");
+        }
+    }
+}
+
+#[test]
 fn a_crowd_gets_a_plan_by_repair() {
     let graph = Graph::from_grid(12, 12, |x, y| x % 4 != 1 || y % 4 != 1).unwrap();
     let cells = (0..6).flat_map(|x| (0..6).map(move |y| (2 * x, 2 * y)));

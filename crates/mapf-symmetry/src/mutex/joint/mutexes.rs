@@ -34,6 +34,7 @@ pub(super) type Poses = [usize; 2];
 struct Side {
     /// The constraints, the length and the horizon.
     key: Option<(ConstraintSet, Time, Time)>,
+    /// Empty if the poses are too many.
     layers: Vec<Vec<Step>>,
     is_reversed: bool,
 }
@@ -119,8 +120,11 @@ impl Mutexes {
                 self.matrices.clear();
             }
             if side.key != key {
-                let Some(layers) = planner.steps(set, length, horizon)? else { return Ok(None) };
+                let layers = planner.steps(set, length, horizon)?.unwrap_or_default();
                 *side = Side { key, layers, is_reversed: false };
+            }
+            if side.layers.is_empty() {
+                return Ok(None);
             }
             if side.is_reversed != is_reversed {
                 side.reverse();
