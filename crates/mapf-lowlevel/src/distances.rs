@@ -11,8 +11,9 @@ use crate::{Interrupt, Interrupted};
 const UNREACHABLE: u16 = u16::MAX;
 /// Sweeping needs 40 bytes a vertex, so it is kept from the largest maps.
 const MAX_SWEPT: usize = 1 << 21;
-/// Whole tables are the quickest to read. They serve up to this many entries in all, and vertices in each.
-const MAX_WHOLE: [usize; 2] = [1 << 27, 1 << 20];
+/// Whole tables serve up to so many vertices and entries in all. They are the quicker to read, and on a small
+/// map laziness saves memory but no time.
+const MAX_WHOLE: [(usize, usize); 2] = [(1 << 17, 1 << 30), (1 << 20, 1 << 27)];
 const POLL_PERIOD: usize = 1 << 15;
 
 /// The distance from every vertex to one target, at two bytes a vertex. Clones share the table.
@@ -105,8 +106,8 @@ impl Distances {
     #[doc(hidden)]
     pub fn lazy(instance: &Instance) -> Option<impl Fn(&Agent) -> Self + use<>> {
         let vertices = instance.graph().vertex_count();
-        let is_large = vertices.saturating_mul(instance.agents().len()) > MAX_WHOLE[0]
-            || vertices > MAX_WHOLE[1];
+        let entries = vertices.saturating_mul(instance.agents().len());
+        let is_large = MAX_WHOLE.iter().all(|most| vertices > most.0 || entries > most.1);
         let tiles = Tiles::new(instance.graph().grid().filter(|_| is_large)?);
         Some(move |agent: &Agent| Self::flooding(&tiles, agent))
     }
