@@ -64,11 +64,28 @@ impl<'a, W: Write> Text<'a, W> {
         self.out.flush()
     }
 
-    /// Writes a variable's definition, unless it has one or needs none. A count's own variables are
-    /// lengths, or earlier counts of the hitting set, which [`Text::relax`] has defined.
+    /// Writes a variable's definition after those that it needs, unless it has one or needs none.
     fn define(&mut self, variable: usize) -> Result<()> {
-        let index = variable.checked_sub(self.proof.lengths.len());
-        let Some(index) = index.filter(|&index| self.variables[index] == 0) else { return Ok(()) };
+        let mut waiting = vec![variable];
+        while let Some(&variable) = waiting.last() {
+            let missing = |variable: usize| {
+                let index = variable.checked_sub(self.proof.lengths.len());
+                index.filter(|&index| self.variables[index] == 0)
+            };
+            let (index, count) = (missing(variable), waiting.len());
+            if let Some(Variable::Count(literals)) = index.map(|it| &self.proof.variables[it]) {
+                let parts = literals.iter().map(|literal| literal.variable());
+                waiting.extend(parts.filter(|&part| missing(part).is_some()));
+            }
+            if waiting.len() == count {
+                waiting.pop();
+                index.map_or(Ok(()), |index| self.definition(index))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn definition(&mut self, index: usize) -> Result<()> {
         self.written[0] += 1;
         self.variables[index] = self.written[0];
         write!(self.out, "v{} ", self.written[0])?;

@@ -8,9 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
-use crate::context::{Literal, Proof, Rule, Trail, Watch, fingerprint};
+use crate::context::{Literal, Proof, Rule, Trail, Watch};
 
 /// For each clause that is needed, the clauses that derive it by unit propagation, in order.
 pub(super) type Hints = Vec<Option<Box<[u32]>>>;
@@ -42,7 +40,8 @@ pub(super) fn trim(proof: &Proof, goals: &[usize]) -> Result<Hints, usize> {
         refutation = propagator.add(literals.filter(|&it| !proof.is_false(it)).collect());
     }
     let refutation = refutation.map(|clause| propagator.analyze(clause));
-    let mut deletions = deletions(proof, propagator.spans.len());
+    let mut deletions = proof.deletions.clone();
+    deletions.retain(|deletion| deletion.0 < propagator.spans.len());
     propagator.watch_all_but(deletions.iter().map(|deletion| deletion.1));
     goals.iter().for_each(|&goal| propagator.need(goal as u32));
     let mut hints: Hints = vec![None; count];
@@ -67,18 +66,6 @@ pub(super) fn trim(proof: &Proof, goals: &[usize]) -> Result<Hints, usize> {
         }
     }
     Ok(hints)
-}
-
-/// Each deletion among the first `count` clauses: how many had been logged by then, and the clause.
-fn deletions(proof: &Proof, count: usize) -> Vec<(usize, u32)> {
-    let (mut live, mut logged, mut found) = (FxHashMap::default(), 0, Vec::new());
-    for &(at, deleted) in proof.deletions.iter().take_while(|deletion| deletion.0 < count) {
-        for clause in std::mem::replace(&mut logged, at)..at {
-            live.insert(fingerprint(proof.clause(clause).1.iter().copied()), clause as u32);
-        }
-        found.extend(live.remove(&deleted).map(|clause| (at, clause)));
-    }
-    found
 }
 
 impl Propagator {

@@ -3,11 +3,10 @@
 //!
 //! The variables and rules are those of `docs/certificates.md`.
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use mapf_core::{AgentId, Time, Vertex};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::trail::{Literal, NEVER};
 
@@ -42,8 +41,8 @@ pub(crate) struct Proof {
     literals: Vec<Literal>,
     /// Each clause's rule, and where its literals end.
     clauses: Vec<(Rule, usize)>,
-    /// Clauses that the solver stopped using: how many had been logged by then, and their fingerprints.
-    pub deletions: Vec<(usize, u64)>,
+    /// Clauses that the solver stopped using: how many had been logged by then, and their numbers.
+    pub deletions: Vec<(usize, u32)>,
     /// The steps of OLL, each of which adds 1 to the lengths' sum: a count, and the clause that it is not 0.
     pub relaxations: Vec<(usize, usize)>,
     /// Lower bounds on the total lengths of groups that share no agent.
@@ -52,12 +51,6 @@ pub(crate) struct Proof {
     pub stuck: Option<Vec<AgentId>>,
     /// A clause with no literal that can be true.
     pub refutation: Option<usize>,
-}
-
-/// A hash of a clause's literals, in any order.
-pub(crate) fn fingerprint(literals: impl Iterator<Item = Literal>) -> u64 {
-    let mix = |hash: u64| FxBuildHasher.hash_one(hash ^ hash >> 29);
-    literals.map(|it| mix(FxBuildHasher.hash_one(it))).fold(0, u64::wrapping_add)
 }
 
 impl Proof {
@@ -87,6 +80,11 @@ impl Proof {
         self.literals.extend(literals);
         self.clauses.push((rule, self.literals.len()));
         self.clauses.len() - 1
+    }
+
+    /// No later clause rests on these.
+    pub fn delete(&mut self, clauses: impl Iterator<Item = usize>) {
+        self.deletions.extend(clauses.map(|clause| (self.clauses.len(), clause as u32)));
     }
 
     pub fn len(&self) -> usize {

@@ -92,6 +92,24 @@ impl Trail {
         Literal { bound: self.sides[literal.side as usize].0, ..literal }
     }
 
+    pub fn least(&self, variable: usize) -> i32 {
+        self.sides[2 * variable].0
+    }
+
+    pub fn most(&self, variable: usize) -> i32 {
+        -self.sides[2 * variable + 1].0
+    }
+
+    /// A variable's lower bound before an event.
+    pub fn least_before(&self, variable: usize, event: usize) -> i32 {
+        let (mut bound, mut index) = self.sides[2 * variable];
+        while index != NONE && index as usize >= event {
+            let later = &self.events[index as usize];
+            (bound, index) = (later.former, later.previous);
+        }
+        bound
+    }
+
     #[inline]
     pub fn holds(&self, literal: Literal) -> bool {
         self.sides[literal.side as usize].0 >= literal.bound

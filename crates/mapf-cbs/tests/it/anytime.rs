@@ -80,7 +80,7 @@ fn bounded_plans_meet_their_factor_and_repeat() {
 fn a_plan_from_the_anytime_search_repeats() {
     let instance = warehouse(120);
     let plan = |splits| solve(Config::default().node_limit(splits), &instance).plan.unwrap();
-    let improved = plan(100);
+    let improved = plan(400);
     assert!(improved.sum_of_costs() < plan(0).sum_of_costs());
-    assert_eq!(plan(100), improved);
+    assert_eq!(plan(400), improved);
 }

@@ -11,7 +11,7 @@ use super::clauses::Clauses;
 use crate::context::{Literal, Monitor, NEVER, Proof, Rule, Variable};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Atom {
+pub(super) enum Atom {
     /// The length of the agent's path.
     Length,
     /// The time of its first visit to a vertex.
@@ -22,17 +22,70 @@ enum Atom {
     Obeys(Constraint),
 }
 
-/// A literal in terms that mean the same to every prover.
+/// What a variable stands for.
+pub(super) type Subject = (AgentId, Atom);
+
+/// A literal in terms that mean the same to every solver.
 pub(super) struct Statement {
-    subject: (AgentId, Atom),
+    subject: Subject,
     is_positive: bool,
     bound: i32,
 }
 
+impl Statement {
+    /// That the agent's length is at least `length`.
+    pub fn at_least(agent: AgentId, length: Time) -> Self {
+        Self { subject: (agent, Atom::Length), is_positive: true, bound: clamp(length) }
+    }
+
+    /// Whether it says that a length is infinite.
+    pub fn is_false(&self) -> bool {
+        self.subject.1 == Atom::Length && self.is_positive && self.bound == NEVER
+    }
+
+    /// `variable` numbers the subjects that are not lengths.
+    pub fn literal(&self, variable: impl FnOnce(&Subject) -> usize) -> Literal {
+        let variable = match &self.subject {
+            (agent, Atom::Length) => agent.index(),
+            subject => variable(subject),
+        };
+        Literal { side: 2 * variable as u32 + u32::from(!self.is_positive), bound: self.bound }
+    }
+}
+
+/// What a literal of this subject says in the proof.
+pub(super) fn meaning(proof: &mut Proof, subject: &Subject, literal: Literal) -> Literal {
+    if !literal.is_positive() {
+        return !meaning(proof, subject, !literal);
+    }
+    let (agent, ref atom) = *subject;
+    let mut at_least = |variable, bound| Literal::at_least(proof.variable(variable), bound);
+    let breach = match *atom {
+        Atom::Length => return literal,
+        Atom::FirstVisit(vertex) => {
+            return at_least(Variable::First(agent, vertex), literal.bound);
+        }
+        Atom::Clears(vertex) => {
+            return !at_least(Variable::Last(agent, vertex), -literal.bound);
+        }
+        Atom::Obeys(Constraint::Edge { from, to, time }) => {
+            Variable::Moves(agent, [from, to], time)
+        }
+        Atom::Obeys(Constraint::Vertex { vertex, time }) => {
+            Variable::Visits(agent, [(vertex, time)].into())
+        }
+        Atom::Obeys(Constraint::Barrier(ref nodes)) => Variable::Visits(agent, nodes.clone()),
+        Atom::Obeys(ref other) => {
+            unreachable!("no textbook split makes a constraint like {other:?}")
+        }
+    };
+    !at_least(breach, 1)
+}
+
 /// Variable `i` is the length of agent `i`, for every agent.
 pub(super) struct Atoms {
-    atoms: Vec<(AgentId, Atom)>,
-    variables: FxHashMap<(AgentId, Atom), usize>,
+    atoms: Vec<Subject>,
+    variables: FxHashMap<Subject, usize>,
     pub holding: Arc<Holding>,
 }
 
@@ -85,17 +138,12 @@ impl Atoms {
     }
 
     pub fn import(&mut self, clauses: &mut Clauses, statement: &Statement) -> Literal {
-        let variable = match &statement.subject {
-            (agent, Atom::Length) => agent.index(),
-            subject => *self.variables.entry(subject.clone()).or_insert_with(|| {
+        statement.literal(|subject| {
+            *self.variables.entry(subject.clone()).or_insert_with(|| {
                 self.atoms.push(subject.clone());
                 clauses.add_variable()
-            }),
-        };
-        Literal {
-            side: 2 * variable as u32 + u32::from(!statement.is_positive),
-            bound: statement.bound,
-        }
+            })
+        })
     }
 
     /// Logs a clause, if the solve certifies.
@@ -106,38 +154,10 @@ impl Atoms {
         clause: impl IntoIterator<Item = &'a Literal>,
     ) {
         monitor.log(|proof| {
-            let literals: Vec<_> = clause.into_iter().map(|&it| self.meaning(proof, it)).collect();
+            let meaning = |&it: &Literal| meaning(proof, &self.atoms[it.variable()], it);
+            let literals: Vec<_> = clause.into_iter().map(meaning).collect();
             proof.add(rule, literals)
         });
-    }
-
-    /// What a literal says in the proof.
-    fn meaning(&self, proof: &mut Proof, literal: Literal) -> Literal {
-        if !literal.is_positive() {
-            return !self.meaning(proof, !literal);
-        }
-        let (agent, ref atom) = self.atoms[literal.variable()];
-        let mut at_least = |variable, bound| Literal::at_least(proof.variable(variable), bound);
-        let breach = match *atom {
-            Atom::Length => return literal,
-            Atom::FirstVisit(vertex) => {
-                return at_least(Variable::First(agent, vertex), literal.bound);
-            }
-            Atom::Clears(vertex) => {
-                return !at_least(Variable::Last(agent, vertex), -literal.bound);
-            }
-            Atom::Obeys(Constraint::Edge { from, to, time }) => {
-                Variable::Moves(agent, [from, to], time)
-            }
-            Atom::Obeys(Constraint::Vertex { vertex, time }) => {
-                Variable::Visits(agent, [(vertex, time)].into())
-            }
-            Atom::Obeys(Constraint::Barrier(ref nodes)) => Variable::Visits(agent, nodes.clone()),
-            Atom::Obeys(ref other) => {
-                unreachable!("no textbook split makes a constraint like {other:?}")
-            }
-        };
-        !at_least(breach, 1)
     }
 
     /// Forgets the half of the clauses that have been idle longest, and the variables that only they had.

@@ -33,7 +33,7 @@ impl Candidate {
 }
 
 impl Prover {
-    pub fn branch(&mut self, worker: &mut Worker) -> Result<(), Halt> {
+    pub fn branch(&mut self, worker: &mut Worker, is_last: bool) -> Result<(), Halt> {
         let mut best: Option<Candidate> = None;
         for conflict in self.shortlist(worker)? {
             let candidate = self.examine(worker, conflict)?;
@@ -43,7 +43,9 @@ impl Prover {
                 break;
             }
         }
-        let Some(mut best) = best else { return Ok(()) };
+        let Some(mut best) = best.filter(|best| !is_last || best.delays == [None; 2]) else {
+            return Ok(());
+        };
         let mut context = None;
         if !self.atoms.holding.is_textbook()
             && best.disjunction.kind <= SplitKind::Rectangle
@@ -98,7 +100,7 @@ impl Prover {
         let order = |a: &(u64, Cardinality, Conflict), b: &(u64, Cardinality, Conflict)| {
             (b.0, b.1).cmp(&(a.0, a.1)).then(a.2.cmp(&b.2))
         };
-        let mut ranked: Vec<_> = self.node.conflicts().iter().map(key).collect();
+        let mut ranked: Vec<_> = self.conflicts().map(key).collect();
         worker.charge(ranked.len() as u64);
         if ranked.len() > CLASSIFIED {
             ranked.select_nth_unstable_by(CLASSIFIED, order);

@@ -3,42 +3,67 @@
 //! Every clause holds in every plan of the instance, whatever is assumed. So clauses outlive a search.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::BinaryHeap;
 use std::hash::BuildHasher;
 use std::ops::Range;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use crate::context::{Literal, Trail, Watch};
+use super::sums::{SUM, Sums};
+use crate::context::{Event, Literal, Trail, Watch};
 
 const ACTIVITY_GROWTH: f64 = 1.05;
+/// How many reasons back a literal of a learnt clause may follow from the others.
+const MAX_DEPTH: u32 = 8;
+
+/// What the analysis of a failure knows of an event.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    /// The bound on its side that the nogood needs.
+    needed: Option<i32>,
+    /// Whether the nogood's earlier literals force it.
+    is_implied: Option<bool>,
+}
 
 #[derive(Clone, Copy)]
 struct Clause {
     start: u32,
     end: u32,
-    /// The number of failures when it was last made or used.
+    /// The number of failures when it was last made or used. It is never forgotten if this is `u64::MAX`.
     used: u64,
+    is_published: bool,
 }
 
-/// A clause whose literals are all false.
+/// A clause whose literals are all false, or a sum that is too great.
 #[derive(Clone, Copy)]
 pub(super) struct Failure(u32);
 
 #[derive(Default)]
 pub(super) struct Clauses {
     pub trail: Trail,
+    pub sums: Sums,
     literals: Vec<Literal>,
     clauses: Vec<Clause>,
     by_content: HashTable<(u64, u32)>,
     watches: Vec<Vec<Watch>>,
+    /// The clauses of one literal, which no event wakes.
+    units: Vec<u32>,
     propagated: usize,
+    marks: Vec<Mark>,
+    /// A stack of the reasons that are being read.
+    causes: Vec<Literal>,
     /// How much each variable has had to do with recent failures.
     pub activity: Vec<f64>,
+    /// The bound at which each was last part of one.
+    pub pivots: Vec<i32>,
+    /// The variables whose activity the last call of `learn` raised, with repeats.
+    pub bumped: Vec<usize>,
+    /// The clauses that the last analysis read.
+    resolved: Vec<u32>,
     bump: f64,
     pub failures: u64,
-    /// Watches visited.
+    /// In units of about one watch visited.
     pub work: u64,
 }
 
@@ -47,6 +72,7 @@ impl Clauses {
         self.trail.add_variable();
         self.watches.extend([Vec::new(), Vec::new()]);
         self.activity.push(0.0);
+        self.pivots.push(0);
         self.activity.len() - 1
     }
 
@@ -105,6 +131,8 @@ impl Clauses {
                 && stored.iter().all(|literal| literals.binary_search(literal).is_ok())
         };
         if let Some(&(_, clause)) = self.by_content.find(hash, same) {
+            let known = &mut self.clauses[clause as usize];
+            known.used = known.used.max(used);
             return clause;
         }
         // Open literals are watched, or else those that became false last.
@@ -114,7 +142,14 @@ impl Clauses {
         });
         let (clause, start) = (self.clauses.len() as u32, self.literals.len() as u32);
         self.literals.extend(&literals);
-        self.clauses.push(Clause { start, end: self.literals.len() as u32, used });
+        self.units.extend((literals.len() == 1).then_some(clause));
+        self.work += 20 + 8 * literals.len() as u64;
+        self.clauses.push(Clause {
+            start,
+            end: self.literals.len() as u32,
+            used,
+            is_published: false,
+        });
         self.by_content.insert_unique(hash, (hash, clause), |entry| entry.0);
         for (index, &literal) in literals.iter().take(2).enumerate() {
             self.watch(clause, literal, literals[(1 - index).min(literals.len() - 1)]);
@@ -128,11 +163,16 @@ impl Clauses {
 
     /// Asserts whatever the clauses force.
     pub fn propagate(&mut self) -> Result<(), Failure> {
+        for &unit in self.units.iter().filter(|_| self.propagated == 0) {
+            if !self.trail.force(self.literals[self.span(unit).start], unit) {
+                return Err(Failure(unit));
+            }
+        }
         while let Some(&event) = self.trail.events.get(self.propagated) {
             self.propagated += 1;
             let side = event.literal.side;
             let mut watches = std::mem::take(&mut self.watches[side as usize]);
-            self.work += watches.len() as u64;
+            self.work += 4 + watches.len() as u64 / 2;
             let mut result = Ok(());
             watches.retain_mut(|watch| {
                 !watch.fires(event)
@@ -142,6 +182,7 @@ impl Clauses {
             });
             self.watches[side as usize] = watches;
             result?;
+            self.sums.propagate(&mut self.trail, self.propagated - 1).map_err(Failure)?;
         }
         Ok(())
     }
@@ -149,6 +190,7 @@ impl Clauses {
     /// Deals with a clause whose watched literal has become false. False if the watch has moved elsewhere.
     fn visit(&mut self, watch: &mut Watch, side: u32, result: &mut Result<(), Failure>) -> bool {
         let span = self.span(watch.clause);
+        self.work += 4 + span.len() as u64 / 4;
         let literals = &mut self.literals[span];
         let moved = self.trail.rewatch(literals, side);
         watch.blocker = literals[0];
@@ -163,12 +205,12 @@ impl Clauses {
     /// Learns from a failure and jumps back to where the learnt clause applies. If it rests on the
     /// assumptions alone, returns the clause that they break: each of its literals contradicts one of them.
     pub fn learn(&mut self, mut failure: Failure) -> Option<Vec<Literal>> {
+        self.bumped.clear();
         loop {
             self.failures += 1;
             let (nogood, is_final) = self.analyze(failure);
-            let mut levels = nogood.keys().rev().map(|&event| self.trail.events[event].level);
-            let keep = levels.nth(1).unwrap_or(0);
-            let mut learnt: Vec<Literal> = nogood.into_values().map(|literal| !literal).collect();
+            let keep = nogood.get(1).map_or(0, |&event| self.trail.events[event].level);
+            let mut learnt: Vec<Literal> = nogood.iter().map(|&it| !self.needed(it)).collect();
             if is_final {
                 learnt.sort_unstable();
                 learnt.dedup_by_key(|literal| literal.side);
@@ -179,9 +221,12 @@ impl Clauses {
         }
     }
 
-    /// Literals that cannot all hold, by event: only one from the top level, or else only assumptions.
-    fn analyze(&mut self, failure: Failure) -> (BTreeMap<usize, Literal>, bool) {
-        let (mut nogood, mut assumed) = (BTreeMap::new(), BTreeMap::new());
+    /// Events that cannot all hold, last first: only one from the top level, or else only assumptions.
+    fn analyze(&mut self, failure: Failure) -> (Vec<usize>, bool) {
+        let (mut nogood, mut assumed) = (BinaryHeap::new(), Vec::new());
+        self.resolved.clear();
+        self.marks.clear();
+        self.marks.resize(self.trail.events.len(), Mark::default());
         self.bump = self.bump.max(1.0) * ACTIVITY_GROWTH;
         if self.bump > 1e100 {
             self.activity
@@ -190,51 +235,103 @@ impl Clauses {
                 .for_each(|activity| *activity *= 1e-100);
         }
         self.resolve(failure.0, None, &mut nogood);
-        while let Some((index, literal)) = nogood.pop_last() {
+        while let Some(index) = nogood.pop() {
             let event = self.trail.events[index];
-            let is_alone = nogood
-                .last_key_value()
-                .is_none_or(|(&next, _)| self.trail.events[next].level < event.level);
+            let is_alone =
+                nogood.peek().is_none_or(|&next| self.trail.events[next].level < event.level);
             if event.level > 0 && is_alone {
-                self.minimize(&mut nogood);
-                nogood.insert(index, literal);
-                return (nogood, false);
+                let mut rest = nogood.into_sorted_vec();
+                rest.retain(|&other| !self.is_implied(other, MAX_DEPTH));
+                return ([index].into_iter().chain(rest.into_iter().rev()).collect(), false);
             }
             match event.reason {
-                Some(clause) => self.resolve(clause, Some(literal.side), &mut nogood),
-                None => _ = assumed.insert(index, literal),
+                Some(reason) => self.resolve(reason, Some(index), &mut nogood),
+                None => assumed.push(index),
             }
         }
         (assumed, true)
     }
 
-    /// Adds to the nogood what made a clause's literals false, apart from the one that it forced.
-    fn resolve(&mut self, clause: u32, forced: Option<u32>, nogood: &mut BTreeMap<usize, Literal>) {
-        self.clauses[clause as usize].used = self.failures;
-        for &literal in
-            self.literals[self.span(clause)].iter().filter(|literal| Some(literal.side) != forced)
-        {
-            self.activity[literal.variable()] += self.bump;
-            let needed = nogood.entry(self.trail.cause(!literal)).or_insert(!literal);
-            *needed = (*needed).max(!literal);
+    /// What the nogood needs of an event.
+    fn needed(&self, event: usize) -> Literal {
+        let literal = self.trail.events[event].literal;
+        Literal { bound: self.marks[event].needed.unwrap_or(literal.bound), ..literal }
+    }
+
+    /// Stacks the literals by which a reason forces that of an event, or else fails.
+    fn stack_causes(&mut self, reason: u32, forced: Option<(usize, Literal)>) {
+        let (event, forced) = (forced.map_or(usize::MAX, |it| it.0), forced.map(|it| it.1));
+        if reason & SUM != 0 {
+            let at = ((reason ^ SUM) as usize, event);
+            return self.sums.explain(&self.trail, at, forced, &mut self.causes);
+        }
+        let literals = self.literals[self.span(reason)].iter();
+        let others = literals.filter(|it| forced.is_none_or(|forced| it.side != forced.side));
+        self.causes.extend(others.map(|&literal| !literal));
+    }
+
+    /// Adds the causes of an event, or of the failure, to the nogood.
+    fn resolve(&mut self, reason: u32, event: Option<usize>, nogood: &mut BinaryHeap<usize>) {
+        if let Some(clause) = self.clauses.get_mut(reason as usize) {
+            clause.used = clause.used.max(self.failures);
+            self.resolved.push(reason);
+        }
+        self.stack_causes(reason, event.map(|event| (event, self.needed(event))));
+        self.work += 8 + 3 * self.causes.len() as u64;
+        for literal in self.causes.drain(..) {
+            let (variable, cause) = (literal.variable(), self.trail.cause(literal));
+            self.pivots[variable] = if literal.is_positive() { literal } else { !literal }.bound;
+            let needed = &mut self.marks[cause].needed;
+            if needed.is_none() {
+                self.activity[variable] += self.bump;
+                self.bumped.push(variable);
+            }
+            nogood.extend(needed.is_none().then_some(cause));
+            *needed = Some(literal.bound).max(*needed);
         }
     }
 
-    /// Drops the literals that earlier ones in the nogood force directly.
-    fn minimize(&self, nogood: &mut BTreeMap<usize, Literal>) {
-        let is_implied = |&index: &usize| {
-            let event = self.trail.events[index];
-            let is_there = |literal: Literal| {
-                nogood.get(&self.trail.cause(literal)).is_some_and(|there| *there >= literal)
-            };
-            event.reason.is_some_and(|clause| {
-                self.literals[self.span(clause)]
-                    .iter()
-                    .all(|&literal| literal.side == event.literal.side || is_there(!literal))
-            })
-        };
-        let implied: Vec<usize> = nogood.keys().copied().filter(is_implied).collect();
-        implied.iter().for_each(|index| _ = nogood.remove(index));
+    /// Whether earlier literals of the nogood force an event.
+    fn is_implied(&mut self, event: usize, depth: u32) -> bool {
+        if let Some(known) = self.marks[event].is_implied {
+            return known;
+        }
+        let Event { literal, reason, .. } = self.trail.events[event];
+        let Some(reason) = reason.filter(|_| depth > 0) else { return false };
+        let start = self.causes.len();
+        self.stack_causes(reason, Some((event, literal)));
+        self.work += 4 + (self.causes.len() - start) as u64;
+        let is_implied = (start..self.causes.len()).all(|index| {
+            let (literal, cause) = (self.causes[index], self.trail.cause(self.causes[index]));
+            self.marks[cause].needed >= Some(literal.bound) || self.is_implied(cause, depth - 1)
+        });
+        self.causes.truncate(start);
+        *self.marks[event].is_implied.insert(is_implied)
+    }
+
+    /// With an empty trail: forgets the half of the clauses that have been idle longest. Returns the former
+    /// numbers of the others, in order.
+    pub fn forget(&mut self) -> Vec<usize> {
+        let (clauses, literals) =
+            (std::mem::take(&mut self.clauses), std::mem::take(&mut self.literals));
+        let mut kept: Vec<usize> = (0..clauses.len()).collect();
+        kept.sort_by_key(|&clause| Reverse(clauses[clause].used));
+        let lasting = kept.partition_point(|&clause| clauses[clause].used == u64::MAX);
+        kept.truncate(lasting.midpoint(clauses.len()));
+        self.by_content.clear();
+        self.units.clear();
+        self.watches.iter_mut().for_each(Vec::clear);
+        for Clause { start, end, used, .. } in kept.iter().map(|&clause| clauses[clause]) {
+            self.keep_as_of(literals[start as usize..end as usize].to_vec(), used);
+        }
+        kept
+    }
+
+    /// The clauses that the last failure was traced through, apart from those that this has returned before.
+    pub fn publish(&mut self) -> impl Iterator<Item = &[Literal]> {
+        let is_known = |clause: &mut Clause| std::mem::replace(&mut clause.is_published, true);
+        self.resolved.retain(|&clause| !is_known(&mut self.clauses[clause as usize]));
+        self.resolved.iter().map(|&clause| &self.literals[self.span(clause)])
     }
 
     /// The clauses added after the first `count`.

@@ -1,172 +1,144 @@
-//! The minimum-cost hitting set: the cheapest lengths that satisfy the cores. It is found by OLL (Morgado,
-//! Dodaro and Marques-Silva, CP 2014) on an incremental SAT solver.
+//! Deadlines for the prover, and the lower bound: the cheapest lengths that satisfy the ledger.
 //!
-//! The sum of lengths is always at least `bound`, plus what each term exceeds its allowance by. When the
-//! allowances cannot all be kept, the terms of the unsatisfiable core each get one more, the bound rises by one, and a new
-//! term counts how many of them use it. Terms and variables come from the ledger alone.
+//! The sums of [`Oll`] fit the clauses that it had when it made them. When it stalls, it starts afresh.
 
-use batsat::Lit;
+use std::sync::Arc;
+
 use mapf_core::Time;
+use rustc_hash::FxHashMap;
 
-use super::counters::Counters;
-use super::exchange::{Core, Entry, Link, satisfies};
-use super::sat::Sat;
-use crate::context::{Rule, Variable, Worker};
+use super::atoms::Subject;
+use super::exchange::Link;
+use super::oll::{Oll, Step};
+use super::record::Record;
+use crate::context::{Monitor, Rule};
 
-const SOLVE_CONFLICTS: u64 = 500;
-const SHRINK_CONFLICTS: u64 = 100;
-
-struct Term {
-    counter: usize,
-    allowance: usize,
-    /// The literal that the counter is within its allowance.
-    assumption: Lit,
-}
+/// OLL starts afresh when one question has taken this much work, and this percentage of all its work.
+const MIN_STALL: u64 = if cfg!(test) { 500 } else { 50_000 };
+const STALL_PERCENT: u64 = 20;
 
 pub(super) enum Answer {
-    /// Each agent's length. They add up to the bound.
+    /// Each agent's length. They satisfy the ledger.
     Lengths(Vec<Time>),
-    /// The ledger has a new entry, or the budget ran out first.
-    Again,
-    /// No lengths satisfy the cores.
+    /// No lengths do.
     Impossible,
+    Again,
 }
 
 pub(super) struct HittingSet {
-    sat: Sat,
-    counters: Counters,
-    terms: Vec<Term>,
+    monitor: Arc<Monitor>,
+    link: Link,
     shortest: Vec<Time>,
-    budget: u64,
-    relaxations: usize,
-    pub bound: u64,
+    /// The cheapest lengths that were found last. Lengths near them keep most of the prover's paths.
+    cheapest: Vec<Time>,
+    oll: Oll,
+    /// The solver's variables, apart from the lengths.
+    variables: FxHashMap<Subject, usize>,
+    /// How much of the ledger this run of OLL has, and how much it began with.
+    read: usize,
+    read_at_first: usize,
+    runs: u64,
+    earlier_work: u64,
+    /// The work when OLL last took a step or found the cheapest lengths, and when any were last given.
+    progress_at: u64,
+    answered_at: u64,
 }
 
 impl HittingSet {
-    pub fn new(worker: &Worker, link: Link, shortest: Vec<Time>) -> Self {
-        let sat = Sat::new(worker.monitor.clone(), link);
+    pub fn new(monitor: &Arc<Monitor>, link: Link, shortest: Vec<Time>) -> Self {
+        let record = Record::new(monitor.clone(), shortest.len());
         Self {
-            counters: Counters::new(&sat, &shortest),
-            sat,
-            relaxations: 0,
-            terms: Vec::new(),
-            bound: shortest.iter().map(|&length| u64::from(length)).sum(),
+            oll: Oll::new(record, &shortest, link.thread as u64),
+            monitor: monitor.clone(),
+            link,
+            cheapest: shortest.clone(),
             shortest,
-            budget: SOLVE_CONFLICTS,
+            variables: FxHashMap::default(),
+            read: 0,
+            read_at_first: 0,
+            runs: 0,
+            earlier_work: 0,
+            progress_at: 0,
+            answered_at: 0,
         }
     }
 
     pub fn work(&self) -> u64 {
-        2 * self.sat.propagations()
+        self.earlier_work + self.oll.sat.work()
     }
 
-    /// Applies the ledger's new entries. False if one of them is a core that `lengths` break.
-    pub fn catch_up(&mut self, lengths: Option<&[Time]>) -> bool {
-        let Link { exchange, thread } = self.sat.link();
-        // Learnt clauses are taken first, so that the entries that made their variables are among those read.
-        let (learnt, entries) = (exchange.sat_clauses.receive(*thread), self.sat.read_ledger());
-        let mut is_satisfied = true;
-        for entry in entries {
-            match entry {
-                Entry::Core(core) => {
-                    is_satisfied &= lengths.is_none_or(|lengths| satisfies(lengths, &core));
-                    self.require(&core);
-                }
-                Entry::UnsatCore(unsat_core) => self.relax(&unsat_core),
-            }
+    /// `patience` is the work after which any lengths will do, since more lemmas may make easier steps.
+    pub fn step(&mut self, patience: u64) -> Answer {
+        if self.is_stale() {
+            self.start_afresh();
         }
-        learnt.iter().for_each(|clause| self.sat.add(None, clause.to_vec()));
-        is_satisfied
-    }
-
-    pub fn solve(&mut self) -> Answer {
-        let assumptions: Vec<Lit> = self.terms.iter().map(|term| term.assumption).collect();
-        let answer = self.sat.solve(&assumptions, self.budget);
-        self.budget =
-            if answer.is_none() { self.budget + self.budget / 8 } else { SOLVE_CONFLICTS };
-        if answer == Some(true) {
-            let lengths = self
-                .shortest
-                .iter()
-                .enumerate()
-                .map(|(agent, length)| length + self.counters.delay(&self.sat, agent));
-            return Answer::Lengths(lengths.collect());
-        }
-        if answer == Some(false) {
-            let unsat_core = self.shrink(assumptions);
-            if unsat_core.is_empty() {
-                self.sat.log(&[], |proof, _| proof.refutation = Some(proof.add(Rule::Rup, [])));
+        self.catch_up();
+        let bound = self.oll.bound;
+        match self.oll.step() {
+            Step::Impossible => {
+                self.monitor.log(|proof| proof.refutation = Some(proof.add(Rule::Rup, [])));
                 return Answer::Impossible;
             }
-            self.sat.link().exchange.write(Entry::UnsatCore(unsat_core));
-        }
-        Answer::Again
-    }
-
-    /// Drops assumptions from a set that has just failed, while the rest still fail.
-    fn shrink(&mut self, mut failed: Vec<Lit>) -> Vec<Lit> {
-        failed.retain(|&lit| self.sat.has_failed(lit));
-        for lit in failed.clone().into_iter().rev() {
-            let rest: Vec<Lit> = failed.iter().copied().filter(|&other| other != lit).collect();
-            if !rest.is_empty()
-                && rest.len() < failed.len()
-                && self.sat.solve(&rest, SHRINK_CONFLICTS) == Some(false)
-            {
-                failed = rest;
-                failed.retain(|&lit| self.sat.has_failed(lit));
+            Step::Cheapest => {
+                (self.cheapest, self.progress_at) = (self.lengths(), self.work());
             }
-        }
-        failed
-    }
-
-    fn require(&mut self, core: &Core) {
-        if satisfies(&self.shortest, core) {
-            return;
-        }
-        let mut clause = Vec::new();
-        for &(agent, length) in core {
-            if self.counters.is_unused(agent.index()) {
-                self.add_term(agent.index(), 0);
+            Step::Again if self.oll.bound > bound => {
+                self.monitor.raise(self.oll.bound);
+                self.progress_at = self.work();
+                self.suggest_cheapest();
+                return Answer::Again;
             }
-            let delay = length - self.shortest[agent.index()];
-            clause.extend(self.counters.exceeds(&mut self.sat, agent.index(), delay as usize - 1));
+            Step::Again if self.work() - self.answered_at >= patience && self.oll.repair() => {}
+            Step::Again => return Answer::Again,
         }
-        self.sat.add(None, clause);
+        self.answered_at = self.work();
+        Answer::Lengths(self.lengths())
     }
 
-    /// At least one of these assumptions is false. If another thread got to one of them first, that is all
-    /// there is to learn.
-    fn relax(&mut self, unsat_core: &[Lit]) {
-        let exceeded: Vec<Lit> = unsat_core.iter().map(|&lit| !lit).collect();
-        self.sat.add(None, exceeded.clone());
-        if self.terms.iter().filter(|term| unsat_core.contains(&term.assumption)).count()
-            < unsat_core.len()
-        {
-            return;
-        }
-        // Every thread takes the same steps, and the first to take one logs it.
-        self.sat.log(&exceeded, |proof, literals| {
-            if proof.relaxations.len() == self.relaxations {
-                let clause = proof.add(Rule::Rup, literals.iter().copied());
-                let count = proof.variable(Variable::Count(literals));
-                proof.relaxations.push((count, clause));
-            }
-        });
-        self.relaxations += 1;
-        self.bound += 1;
-        for term in std::mem::take(&mut self.terms) {
-            self.add_term(
-                term.counter,
-                term.allowance + usize::from(unsat_core.contains(&term.assumption)),
-            );
-        }
-        let counter = self.counters.count(&self.sat, &exceeded);
-        self.add_term(counter, 1);
+    fn lengths(&self) -> Vec<Time> {
+        let length = |(agent, &least)| self.oll.sat.value(agent).max(least as i32) as Time;
+        self.shortest.iter().enumerate().map(length).collect()
     }
 
-    /// Adds a term, unless its counter cannot exceed the allowance.
-    fn add_term(&mut self, counter: usize, allowance: usize) {
-        let exceeds = self.counters.exceeds(&mut self.sat, counter, allowance);
-        self.terms.extend(exceeds.map(|exceeds| Term { counter, allowance, assumption: !exceeds }));
+    /// Whether the run has stalled, or has had its share of work and began with under half of the ledger.
+    fn is_stale(&self) -> bool {
+        self.work() - self.progress_at > MIN_STALL + self.work() * STALL_PERCENT / 100
+            || (self.read > 2 * self.read_at_first
+                && self.oll.sat.work() > MIN_STALL + self.earlier_work / 2)
+    }
+
+    fn start_afresh(&mut self) {
+        tracing::debug!(lemmas = self.read, bound = self.oll.bound, "hitting set starts afresh");
+        (self.runs, self.earlier_work, self.read) = (self.runs + 1, self.work(), 0);
+        let record = Record::new(self.monitor.clone(), self.shortest.len());
+        let seed = self.runs << 32 | self.link.thread as u64;
+        let former = std::mem::replace(&mut self.oll, Oll::new(record, &self.shortest, seed));
+        let variables = std::mem::take(&mut self.variables);
+        self.catch_up();
+        for (subject, variable) in variables {
+            self.oll.sat.suggest(self.variables[&subject], former.sat.value(variable));
+        }
+        self.suggest_cheapest();
+        (self.read_at_first, self.progress_at) = (self.read, self.work());
+    }
+
+    fn suggest_cheapest(&mut self) {
+        for (agent, &length) in self.cheapest.iter().enumerate() {
+            self.oll.sat.suggest(agent, length as i32);
+        }
+    }
+
+    fn catch_up(&mut self) {
+        for lemma in self.link.exchange.read(self.read) {
+            self.read += 1;
+            let mut variable = |subject: &Subject| {
+                *self.variables.entry(subject.clone()).or_insert_with(|| {
+                    self.oll.sat.record.name(subject);
+                    self.oll.sat.add_variable(i32::MIN)
+                })
+            };
+            let clause = lemma.iter().map(|it| it.literal(&mut variable)).collect();
+            self.oll.add(clause);
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! Core-guided search: the exact search of the `best` preset.
 //!
 //! A *core* names some agents, each with a length, and says that every plan gives at least one of them that
-//! length or more. [`hitting_set`] finds the cheapest lengths that satisfy all known cores, which is a lower bound.
-//! The [`prover`] takes them as deadlines. It finds a plan that meets them, which is then optimal, or else
-//! a new core.
+//! length or more. [`hitting_set`] finds the cheapest lengths that satisfy all known cores and the clauses that
+//! they follow from, which is a lower bound. The [`prover`] takes them as deadlines. It finds a plan that meets
+//! them, which is then optimal, or else new cores.
 //!
 //! The constraint tree multiplies the work for agents that never meet. Here each cluster of agents yields its
 //! own few cores, and the work adds up.
@@ -11,27 +11,36 @@
 mod atoms;
 mod branch;
 mod clauses;
-mod counters;
 mod exchange;
 mod explain;
+mod harvest;
 mod hitting_set;
+mod oll;
 mod pairs;
 mod prover;
+mod record;
 mod sat;
 mod state;
+mod sums;
 
 use mapf_core::Time;
 use mapf_lowlevel::Interrupted;
 
 use crate::context::{Node, Purpose, Search, Turn, Worker};
-use exchange::Entry;
+use atoms::Statement;
 pub(crate) use exchange::Link;
+use harvest::Harvest;
 use hitting_set::{Answer, HittingSet};
 use prover::Verdict;
 use state::Prover;
 
 /// The failures between restarts, at first. Each restart without a core allows a tenth more.
 const RESTART_FAILURES: u64 = 50;
+/// A round that has a core ends after so many steps without another.
+const ROUND_STEPS: usize = 3;
+/// The prover waits for the cheapest lengths for this much work, and so many times its last round's.
+const MIN_PATIENCE: u64 = if cfg!(test) { 200 } else { 20_000 };
+const PATIENCE: u64 = 2;
 /// The planner never forgets a constraint set, so it is replaced when it has this many.
 const MAX_SETS: usize = if cfg!(test) { 150 } else { 400_000 };
 
@@ -41,10 +50,17 @@ pub(crate) struct Cores {
     link: Link,
     hitting_set: HittingSet,
     prover: Prover,
-    /// The lengths that the prover is trying, unless new ones are needed.
-    deadlines: Option<Vec<Time>>,
+    harvest: Harvest,
+    cores: u64,
+    /// The lengths that the prover is trying. The agents of a core are set aside for the rest of the round,
+    /// so that other clusters have their turn.
+    deadlines: Vec<Option<Time>>,
+    /// Of this round, or 0 between rounds.
+    steps_left: usize,
     interval: u64,
     restart_at: u64,
+    /// The prover's work up to the end of the last round, and in that round.
+    proving: (u64, u64),
     work: u64,
 }
 
@@ -59,48 +75,61 @@ impl Cores {
             );
             // Joint search has solved this agent's component. Some optimal plan has its paths, if not all do.
             if shortest[agent.index()] < length {
-                link.exchange.write(Entry::Core(vec![(agent, length)]));
+                link.exchange.write([[Statement::at_least(agent, length)].into()]);
             }
         }
         let own = worker.fork();
-        let (hitting_set, prover) =
-            (HittingSet::new(&own, link.clone(), shortest), Prover::new(&own, root));
         Ok(Self {
+            harvest: Harvest::new(worker, root, &shortest)?,
+            hitting_set: HittingSet::new(&own.monitor, link.clone(), shortest),
+            prover: Prover::new(&own, root),
             own,
             link,
-            hitting_set,
-            prover,
-            deadlines: None,
+            deadlines: Vec::new(),
+            cores: 0,
+            steps_left: 0,
             interval: RESTART_FAILURES,
             restart_at: 0,
+            proving: (0, 0),
             work: 0,
         })
     }
 
     fn advance(&mut self) -> Result<(), Interrupted> {
         self.own.monitor.check()?;
-        if !self.hitting_set.catch_up(self.deadlines.as_deref()) {
-            self.deadlines = None;
-        }
-        self.own.monitor.raise(self.hitting_set.bound);
-        if self.deadlines.is_none() {
+        if self.steps_left == 0 {
             return self.choose_deadlines();
         }
         if self.own.planner.set_count() > MAX_SETS {
             self.own.renew();
             self.prover.intern_sets(&mut self.own);
         }
-        match self.prover.step(&mut self.own)? {
-            Verdict::Plan => self.own.monitor.offer(self.prover.node.plan()),
-            Verdict::Core(core) => {
-                tracing::trace!(?core);
-                self.own.stats.cores += 1;
-                self.link.exchange.write(Entry::Core(core));
+        self.steps_left -= 1;
+        match self.prover.step(&mut self.own, self.steps_left == 0)? {
+            Verdict::Plan => {
+                if self.prover.node.conflicts().is_empty() {
+                    self.own.monitor.offer(self.prover.node.plan());
+                }
+                self.end_round();
             }
+            Verdict::Core(agents, lemmas) => {
+                tracing::trace!(?agents, "core");
+                self.own.stats.cores += 1;
+                self.cores += 1;
+                self.link.exchange.write(lemmas);
+                self.interval = RESTART_FAILURES;
+                agents.iter().for_each(|agent| self.deadlines[agent.index()] = None);
+                match agents.is_empty() || self.deadlines.iter().flatten().count() < 2 {
+                    true => self.end_round(),
+                    false => self.restart(ROUND_STEPS),
+                }
+            }
+            Verdict::Open if self.steps_left == 0 => self.end_round(),
             Verdict::Open
                 if self.prover.failures() >= self.restart_at || self.prover.is_overfull() =>
             {
-                self.restart(self.interval.saturating_add(self.interval / 10));
+                self.interval = self.interval.saturating_add(self.interval / 10);
+                self.end_round();
             }
             Verdict::Open => {}
         }
@@ -108,10 +137,16 @@ impl Cores {
     }
 
     fn choose_deadlines(&mut self) -> Result<(), Interrupted> {
-        match self.hitting_set.solve() {
+        if let Some(deadlines) = self.harvest.next(self.cores) {
+            self.deadlines = deadlines;
+            self.restart(1);
+            return Ok(());
+        }
+        match self.hitting_set.step(MIN_PATIENCE + PATIENCE * self.proving.1) {
+            Answer::Lengths(_) if self.harvest.next_batch(self.cores) => {}
             Answer::Lengths(lengths) => {
-                self.deadlines = Some(lengths);
-                self.restart(RESTART_FAILURES);
+                self.deadlines = lengths.into_iter().map(Some).collect();
+                self.restart(usize::MAX);
             }
             Answer::Impossible => return Err(self.own.exhausted()),
             Answer::Again => {}
@@ -119,10 +154,16 @@ impl Cores {
         Ok(())
     }
 
-    fn restart(&mut self, interval: u64) {
-        self.prover.restart(&self.own, &self.link, self.deadlines.as_deref().unwrap_or_default());
-        (self.interval, self.restart_at) =
-            (interval, self.prover.failures().saturating_add(interval));
+    fn restart(&mut self, steps: usize) {
+        self.prover.restart(&self.own, &self.link, &self.deadlines);
+        self.restart_at = self.prover.failures().saturating_add(self.interval);
+        self.steps_left = steps;
+    }
+
+    fn end_round(&mut self) {
+        let work = self.own.work() + self.prover.work();
+        self.proving = (work, work - self.proving.0);
+        self.steps_left = 0;
     }
 }
 

@@ -3,28 +3,28 @@
 //!
 //! Paths are kept when the search jumps back or restarts, so old conflicts stay resolved.
 
-use mapf_core::{AgentId, Time};
+use mapf_core::AgentId;
 use mapf_lowlevel::{Allowance, Interrupted};
 
-use super::exchange::Core;
+use super::exchange::Lemma;
 use super::state::{Halt, Prover};
-use crate::context::{NEVER, Rule, Worker};
+use crate::context::{Literal, Rule, Worker};
 
 /// A search that took less work than this is made again, which suits the other paths as they are by then.
 const WORTH_RECALLING: u64 = if cfg!(test) { 1 } else { 100 };
 
 pub(super) enum Verdict {
-    /// The node has a plan that meets the deadlines.
+    /// The agents that have deadlines meet them, without a conflict.
     Plan,
-    /// No plan meets them.
-    Core(Core),
+    /// No plan meets these agents' deadlines. The lemmas are the core, and the clauses that it follows from.
+    Core(Vec<AgentId>, Vec<Lemma>),
     Open,
 }
 
 impl Prover {
-    /// Makes one split, or learns from one failure.
-    pub fn step(&mut self, worker: &mut Worker) -> Result<Verdict, Interrupted> {
-        let failure = match self.advance(worker) {
+    /// Makes one split, or learns from one failure. A round's last step makes only a split that fails at once.
+    pub fn step(&mut self, worker: &mut Worker, is_last: bool) -> Result<Verdict, Interrupted> {
+        let failure = match self.advance(worker, is_last) {
             Ok(verdict) => return Ok(verdict),
             Err(Halt::Interrupted) => return Err(Interrupted),
             Err(Halt::Failure(failure)) => failure,
@@ -34,24 +34,29 @@ impl Prover {
         for clause in self.clauses.since(known).chain(core.as_deref()) {
             self.atoms.log(&worker.monitor, Rule::Rup, clause);
         }
-        let Some(mut clause) = core else {
+        let Some(core) = core else {
             // The last event is the learnt clause's own, and new.
             self.rewind(worker, self.clauses.trail.events.len() - 1);
             return Ok(Verdict::Open);
         };
-        self.clauses.keep(clause.clone());
-        clause.retain(|literal| literal.bound < NEVER);
-        let lengths = clause.iter().map(|&it| (self.atoms.agent(it), it.bound as Time));
-        Ok(Verdict::Core(lengths.collect()))
+        self.clauses.keep(core.clone());
+        let export = |clause: &[Literal]| {
+            let statements = clause.iter().map(|&literal| self.atoms.export(literal));
+            statements.filter(|statement| !statement.is_false()).collect()
+        };
+        let mut lemmas: Vec<Lemma> = self.clauses.publish().map(export).collect();
+        lemmas.push(export(&core));
+        Ok(Verdict::Core(core.iter().map(|&it| self.atoms.agent(it)).collect(), lemmas))
     }
 
-    fn advance(&mut self, worker: &mut Worker) -> Result<Verdict, Halt> {
+    fn advance(&mut self, worker: &mut Worker, is_last: bool) -> Result<Verdict, Halt> {
         self.clauses.propagate()?;
         self.note_events();
         // After a failure the agent stays queued, since its constraints may hold after the jump too.
         while let Some(&agent) = self.queue.last() {
-            if self.activate(worker, agent, None)
-                || self.node.path(agent).length() > self.deadline(agent)
+            if !self.agents[agent.index()].is_aside
+                && (self.activate(worker, agent, None)
+                    || self.node.path(agent).length() > self.deadline(agent))
             {
                 self.replan(worker, agent)?;
             }
@@ -65,10 +70,10 @@ impl Prover {
                 self.replan(worker, agent)?;
             }
         }
-        if self.node.conflicts().is_empty() {
+        if self.conflicts().next().is_none() {
             return Ok(Verdict::Plan);
         }
-        self.branch(worker)?;
+        self.branch(worker, is_last)?;
         Ok(Verdict::Open)
     }
 
@@ -80,7 +85,7 @@ impl Prover {
     /// One that is in conflict.
     fn agent_with_slack(&self, worker: &mut Worker) -> Result<Option<AgentId>, Interrupted> {
         worker.charge(self.node.conflicts().len() as u64 / 4);
-        for agent in self.node.conflicts().iter().flat_map(|conflict| conflict.agents) {
+        for agent in self.conflicts().flat_map(|conflict| conflict.agents) {
             if self.has_slack(worker, agent)? {
                 return Ok(Some(agent));
             }
@@ -114,6 +119,8 @@ impl Prover {
                 self.remember(set, &path);
             }
             if !self.activate(worker, agent, Some(&path)) {
+                worker
+                    .charge(4 * u64::from(path.length()) + self.node.conflicts().len() as u64 / 8);
                 self.node.place(agent, path);
                 return Ok(());
             }

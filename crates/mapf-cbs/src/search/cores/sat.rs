@@ -1,142 +1,176 @@
-//! The SAT solver under the hitting set. It polls, passes short clauses to the other threads, and logs
-//! every clause if the solve certifies.
+//! A SAT solver over integer bounds, under assumptions: the [`Clauses`], and what to decide next.
 
-use std::cell::Cell;
-use std::sync::Arc;
+use super::clauses::Clauses;
+use super::record::Record;
+use crate::context::Literal;
 
-use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
+/// Half the learnt clauses are forgotten when there are this many, at first.
+const MIN_LEARNT: usize = if cfg!(test) { 5 } else { 2_000 };
 
-use super::exchange::{Entry, Link};
-use crate::context::{Literal, Monitor, Proof, Rule, fingerprint};
-
-/// The solver sizes its store of learnt clauses afresh in each call, so it needs a floor.
-const MIN_LEARNT: i32 = 2_000;
-/// The longest clause that is passed to other threads.
-const MAX_SHARED: usize = 16;
-
-/// What the SAT solver reports to, and asks whether to stop.
-struct Watcher {
-    link: Link,
-    monitor: Arc<Monitor>,
-    /// The number of ledger entries that have been read.
-    read: usize,
-    conflicts: u64,
-    polls: Cell<u32>,
-    is_interrupted: Cell<bool>,
-    /// What each variable says in the proof, if there is one.
-    meanings: Vec<Literal>,
+/// A search gives up after so many failures, or so many decisions without one.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    pub failures: usize,
+    pub decisions: usize,
 }
 
-impl Watcher {
-    fn meaning(&self, lit: &Lit) -> Literal {
-        let meaning = self.meanings[lit.var().idx() as usize];
-        if lit.sign() { meaning } else { !meaning }
-    }
-
-    fn log(&self, rule: Rule, clause: &[Lit]) {
-        self.monitor.log(|proof| proof.add(rule, clause.iter().map(|lit| self.meaning(lit))));
-    }
+pub(super) enum Answer {
+    /// A clause that the assumptions break.
+    Broken(Vec<Literal>),
+    /// The [values](Sat::value) satisfy the clauses and the assumptions.
+    Model,
+    Unknown,
 }
 
-impl Callbacks for Watcher {
-    fn on_new_clause(&mut self, clause: &[Lit], kind: ClauseKind) {
-        if kind == ClauseKind::Learnt {
-            self.conflicts = self.conflicts.saturating_sub(1);
-            self.log(Rule::Rup, clause);
-            if clause.len() <= MAX_SHARED {
-                self.link.exchange.sat_clauses.send(self.link.thread, || clause.into());
-            }
-        }
-    }
-
-    fn on_delete_clause(&mut self, clause: &[Lit]) {
-        self.monitor.log(|proof| {
-            // Other threads keep what was passed to them.
-            if clause.len() > MAX_SHARED || self.link.exchange.sat_clauses.is_unused() {
-                let literals = clause.iter().map(|lit| self.meaning(lit));
-                proof.deletions.push((proof.len(), fingerprint(literals)));
-            }
-        });
-    }
-
-    fn stop(&self) -> bool {
-        if self.polls.replace(self.polls.get().wrapping_add(1)).is_multiple_of(256) {
-            self.is_interrupted.set(self.monitor.check().is_err());
-        }
-        self.conflicts == 0
-            || self.is_interrupted.get()
-            || self.link.exchange.has_unsat_core_after(self.read)
-    }
+#[derive(Clone, Copy)]
+struct Variable {
+    /// No literal tells lower values apart, or higher ones.
+    floor: i32,
+    ceiling: i32,
+    /// The value that it last had, which is tried first.
+    saved: i32,
+    /// Its place in the order, once a clause names it.
+    place: Option<usize>,
 }
 
-pub(super) struct Sat(Solver<Watcher>);
+pub(super) struct Sat {
+    pub clauses: Clauses,
+    pub record: Record,
+    variables: Vec<Variable>,
+    /// The most active first.
+    order: Vec<usize>,
+    /// The number of clauses at which some are forgotten.
+    limit: usize,
+    forgettings: usize,
+}
 
 impl Sat {
-    pub fn new(monitor: Arc<Monitor>, link: Link) -> Self {
-        // Threads break ties differently, so that they try different lengths.
-        let options = SolverOpts {
-            rnd_init_act: link.thread > 0,
-            random_var_freq: if link.thread > 0 { 0.02 } else { 0.0 },
-            random_seed: 1.0 + link.thread as f64,
-            min_learnts_lim: MIN_LEARNT,
-            ..SolverOpts::default()
-        };
-        let (read, conflicts, polls, is_interrupted, meanings) = Default::default();
-        let watcher = Watcher { link, monitor, read, conflicts, polls, is_interrupted, meanings };
-        Self(Solver::new(options, watcher))
+    pub fn new(record: Record) -> Self {
+        let mut clauses = Clauses::default();
+        clauses.sums.reasons = record.is_kept().then(Vec::new);
+        let (variables, order) = Default::default();
+        Self { clauses, record, variables, order, limit: MIN_LEARNT, forgettings: 0 }
     }
 
-    pub fn link(&self) -> &Link {
-        &self.0.cb().link
+    pub fn add_variable(&mut self, saved: i32) -> usize {
+        self.variables.push(Variable { floor: i32::MAX, ceiling: i32::MIN, saved, place: None });
+        self.clauses.add_variable()
     }
 
-    pub fn propagations(&self) -> u64 {
-        self.0.num_propagations()
+    /// Makes a literal's variable one to decide on.
+    pub fn name(&mut self, literal: Literal) {
+        let variable = &mut self.variables[literal.variable()];
+        let bound = if literal.is_positive() { literal } else { !literal }.bound;
+        variable.floor = variable.floor.min(bound - 1);
+        variable.ceiling = variable.ceiling.max(bound);
+        if variable.place.is_none() {
+            variable.place = Some(self.order.len());
+            self.order.push(literal.variable());
+        }
     }
 
-    /// The ledger's new entries.
-    pub fn read_ledger(&mut self) -> Vec<Entry> {
-        let entries = self.link().exchange.read(self.0.cb().read);
-        self.0.cb_mut().read += entries.len();
-        entries
+    /// Adds a clause for good.
+    pub fn add(&mut self, clause: Vec<Literal>) {
+        clause.iter().for_each(|&literal| self.name(literal));
+        self.clauses.undo_from(0);
+        let known = self.clauses.len();
+        self.clauses.keep_as_of(clause, u64::MAX);
+        self.limit += self.clauses.len() - known;
     }
 
-    /// If the solve certifies, calls `log` with its proof and what these literals say there.
-    pub fn log<T>(
-        &self,
-        lits: &[Lit],
-        log: impl FnOnce(&mut Proof, Arc<[Literal]>) -> T,
-    ) -> Option<T> {
-        let watcher = self.0.cb();
-        watcher.monitor.log(|proof| log(proof, lits.iter().map(|it| watcher.meaning(it)).collect()))
+    pub fn work(&self) -> u64 {
+        (self.clauses.work + self.clauses.sums.work) / 8
     }
 
-    /// `meaning` is needed if the solve certifies.
-    pub fn new_literal(&mut self, meaning: Option<Literal>) -> Lit {
-        self.0.cb_mut().meanings.extend(meaning);
-        Lit::new(self.0.new_var(lbool::UNDEF, true), true)
+    pub fn suggest(&mut self, variable: usize, value: i32) {
+        self.variables[variable].saved = value;
     }
 
-    /// Adds a clause. It needs a `rule` unless the proof has it, or the meanings make it true.
-    pub fn add(&mut self, rule: Option<Rule>, mut clause: Vec<Lit>) {
-        rule.inspect(|&rule| self.0.cb().log(rule, &clause));
-        self.0.add_clause_reuse(&mut clause);
+    pub fn value(&self, variable: usize) -> i32 {
+        self.variables[variable].saved
     }
 
-    /// Whether the assumptions can hold, unless that takes more than so many conflicts.
-    pub fn solve(&mut self, assumptions: &[Lit], conflicts: u64) -> Option<bool> {
-        self.0.cb_mut().conflicts = conflicts;
-        let answer = self.0.solve_limited(assumptions);
-        (answer != lbool::UNDEF).then(|| answer == lbool::TRUE)
+    pub fn solve(&mut self, assumptions: &[Literal], effort: Effort) -> Answer {
+        self.clauses.undo_from(0);
+        if self.clauses.len() > self.limit {
+            let kept = self.clauses.forget();
+            self.record.forget(&kept);
+            self.forgettings += 1;
+            self.limit = kept.len() + MIN_LEARNT * (10 + self.forgettings) / 20;
+        }
+        self.clauses.work += 10 + 2 * assumptions.len() as u64;
+        assumptions.iter().for_each(|&literal| self.clauses.trail.assert(literal, None));
+        for _ in 0..effort.failures {
+            let (mut next, mut decided) = (0, 0);
+            let failure = loop {
+                if let Err(failure) = self.clauses.propagate() {
+                    break failure;
+                }
+                let open = |(place, &it): (usize, &usize)| Some((place, self.decision(it)?));
+                let Some((place, literal)) =
+                    self.order.iter().enumerate().skip(next).find_map(open)
+                else {
+                    self.save();
+                    return Answer::Model;
+                };
+                if decided == effort.decisions {
+                    return Answer::Unknown;
+                }
+                self.clauses.work += 4 + (place - next) as u64;
+                (next, decided) = (place, decided + 1);
+                self.clauses.decide(literal);
+            };
+            self.save();
+            let known = self.clauses.len();
+            let broken = self.clauses.learn(failure);
+            self.record.learnt(&mut self.clauses, known, broken.as_deref());
+            self.reorder();
+            if let Some(clause) = broken {
+                return Answer::Broken(clause);
+            }
+        }
+        Answer::Unknown
     }
 
-    /// Whether a literal is true in the last model.
-    pub fn is_true(&self, lit: Lit) -> bool {
-        self.0.value_lit(lit) == lbool::TRUE
+    /// Towards the saved value: at the bound that failed last if that is open, and else all the way.
+    fn decision(&self, variable: usize) -> Option<Literal> {
+        let (Variable { floor, ceiling, saved, .. }, trail) =
+            (self.variables[variable], &self.clauses.trail);
+        let (least, most) = (trail.least(variable).max(floor), trail.most(variable).min(ceiling));
+        (least < most).then(|| {
+            let pivot = Some(self.clauses.pivots[variable]).filter(|&it| least < it && it <= most);
+            let literal =
+                Literal::at_least(variable, pivot.unwrap_or(saved.clamp(least + 1, most)));
+            if saved >= literal.bound { literal } else { !literal }
+        })
     }
 
-    /// Whether an assumption is in the last unsatisfiable core.
-    pub fn has_failed(&self, lit: Lit) -> bool {
-        self.0.unsat_core_contains_var(lit.var())
+    fn save(&mut self) {
+        self.clauses.work += self.clauses.trail.events.len() as u64 / 2;
+        for literal in self.clauses.trail.events.iter().map(|event| event.literal) {
+            let saved = &mut self.variables[literal.variable()].saved;
+            *saved = match literal.is_positive() {
+                true => literal.bound.max(*saved),
+                false => (-literal.bound).min(*saved),
+            };
+        }
+    }
+
+    /// Moves the variables of the last failure forward. They are mostly near the front already.
+    fn reorder(&mut self) {
+        let Clauses { bumped, activity, work, .. } = &mut self.clauses;
+        bumped.iter_mut().for_each(|it| *it = self.variables[*it].place.unwrap_or(0));
+        bumped.sort_unstable();
+        bumped.dedup();
+        for &from in bumped.iter() {
+            let (variable, mut place) = (self.order[from], from);
+            while place > 0 && activity[self.order[place - 1]] < activity[variable] {
+                self.order[place] = self.order[place - 1];
+                self.variables[self.order[place]].place = Some(place);
+                place -= 1;
+            }
+            (self.order[place], self.variables[variable].place) = (variable, Some(place));
+            *work += 4 + (from - place) as u64 / 2;
+        }
     }
 }

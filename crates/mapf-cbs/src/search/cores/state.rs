@@ -5,7 +5,7 @@
 //! caches answer more often, and a split rests on fewer constraints.
 
 use mapf_core::{AgentId, Path, Time};
-use mapf_lowlevel::{ConstraintSet, Interrupted};
+use mapf_lowlevel::{Conflict, ConstraintSet, Interrupted};
 use rustc_hash::FxHashMap;
 
 use super::atoms::{Atoms, at_least};
@@ -47,6 +47,8 @@ pub(super) struct AgentState {
     active: Vec<Literal>,
     /// Whether the agent is in `Prover::queue`.
     pub is_queued: bool,
+    /// It has no deadline, and its path and conflicts are left as they are.
+    pub is_aside: bool,
 }
 
 pub(super) struct Prover {
@@ -139,11 +141,12 @@ impl Prover {
             || self.clauses.activity.len() > self.agents.len() + MAX_VARIABLES
     }
 
-    /// Starts over with a deadline for each agent. The paths and clauses stay, but no constraint set does.
-    pub fn restart(&mut self, worker: &Worker, link: &Link, deadlines: &[Time]) {
+    /// Starts over with a deadline for each agent that is not set aside. The paths and clauses stay, but no
+    /// constraint set does.
+    pub fn restart(&mut self, worker: &Worker, link: &Link, deadlines: &[Option<Time>]) {
         self.clauses.undo_from(0);
         self.noted.clear();
-        let mailboxes = &link.exchange.prover_clauses;
+        let mailboxes = &link.exchange.clauses;
         for clause in self.clauses.since(self.shared).filter(|clause| clause.len() <= MAX_SHARED) {
             mailboxes.send(link.thread, || {
                 clause.iter().map(|&literal| self.atoms.export(literal)).collect()
@@ -166,8 +169,18 @@ impl Prover {
             state.asserted.clear();
             state.active.clear();
             self.node.sets[agent.index()] = worker.planner.unconstrained(agent);
-            self.clauses.trail.assert(!at_least(agent, deadline + 1), None);
+            state.is_aside = deadline.is_none();
+            if let Some(deadline) = deadline {
+                self.clauses.trail.assert(!at_least(agent, deadline + 1), None);
+            }
         }
+        self.clauses.work += 4 * deadlines.len() as u64;
+    }
+
+    /// The conflicts between agents that are not set aside.
+    pub fn conflicts(&self) -> impl Iterator<Item = &Conflict> {
+        let is_in = |agent: &AgentId| !self.agents[agent.index()].is_aside;
+        self.node.conflicts().iter().filter(move |conflict| conflict.agents.iter().all(is_in))
     }
 
     pub fn note_events(&mut self) {
