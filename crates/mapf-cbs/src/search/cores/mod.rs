@@ -36,8 +36,11 @@ use state::Prover;
 
 /// The failures between restarts, at first. Each restart without a core allows a tenth more.
 const RESTART_FAILURES: u64 = 50;
-/// A round that has a core ends after so many steps without another.
+/// A round that has a core ends after so many steps without another. Where many conflicts are left, the
+/// cheapest lengths are slow to find and cores are plenty, so it gets one more for every few of them.
 const ROUND_STEPS: usize = 3;
+const MAX_ROUND_STEPS: usize = 12;
+const CONFLICTS_PER_STEP: usize = 24;
 /// The prover waits for the cheapest lengths for this much work, and so many times its last round's.
 const MIN_PATIENCE: u64 = if cfg!(test) { 200 } else { 20_000 };
 const PATIENCE: u64 = 2;
@@ -119,9 +122,10 @@ impl Cores {
                 self.link.exchange.write(lemmas);
                 self.interval = RESTART_FAILURES;
                 agents.iter().for_each(|agent| self.deadlines[agent.index()] = None);
+                let steps = ROUND_STEPS + self.prover.node.conflicts().len() / CONFLICTS_PER_STEP;
                 match agents.is_empty() || self.deadlines.iter().flatten().count() < 2 {
                     true => self.end_round(),
-                    false => self.restart(ROUND_STEPS),
+                    false => self.restart(steps.min(MAX_ROUND_STEPS)),
                 }
             }
             Verdict::Open if self.steps_left == 0 => self.end_round(),
