@@ -49,8 +49,9 @@ pub(crate) trait Search: Send {
 
     fn purpose(&self) -> Purpose;
 
-    /// What as much work again should take off the gap, if its record does not tell.
-    fn promise(&self, _: &Worker) -> Option<f64> {
+    /// What as much work again should take off the gap, if its record does not tell. Without a plan,
+    /// the gap counts as the lower bound.
+    fn promise(&self, _: &Worker, _gap: f64) -> Option<f64> {
         None
     }
 

@@ -81,13 +81,9 @@ impl Scheduler {
     fn next(&mut self, worker: &Worker) -> Option<usize> {
         let (gap, lower_bound) = (worker.monitor.gap(), worker.monitor.lower_bound());
         let merit = |Slot { search, record, .. }: &Slot| {
-            let promise = search.promise(worker).unwrap_or(record.recent());
-            merit(
-                search.purpose(),
-                promise.min(gap.unwrap_or(0) as f64),
-                record.work(),
-                lower_bound,
-            )
+            let gap = gap.unwrap_or(lower_bound) as f64;
+            let promise = search.promise(worker, gap).unwrap_or(record.recent());
+            merit(search.purpose(), promise.min(gap), record.work(), lower_bound)
         };
         let serving = |purpose| self.slots.iter().filter(move |it| it.search.purpose() == purpose);
         let outlook = Outlook {
@@ -106,7 +102,6 @@ impl Scheduler {
                 .chain(serving(Purpose::Improvement))
                 .map(merit)
                 .sum(),
-            planners: serving(Purpose::Plan).count(),
         };
         for slot in &mut self.slots {
             slot.share = outlook.share(slot.search.purpose(), merit(slot));

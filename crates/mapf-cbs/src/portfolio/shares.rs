@@ -44,14 +44,12 @@ pub(super) struct Outlook {
     /// The merit of the exact search, and that of the anytime searches together.
     pub exact_merit: f64,
     pub plan_merit: f64,
-    /// The number of searches for a plan from nothing.
-    pub planners: usize,
 }
 
 /// The square of what a search promises for a unit of work. A higher power would follow noise.
 pub(super) fn merit(purpose: Purpose, promise: f64, work: u64, lower_bound: u64) -> f64 {
     let proof = if purpose == Purpose::Exact { PROOF * lower_bound as f64 } else { 0.0 };
-    ((promise + proof + 0.01) / (work + lower_bound + 1) as f64).powi(2)
+    ((promise + proof + 0.01) / (work + PUZZLE_HEAD_START) as f64).powi(2)
 }
 
 impl Outlook {
@@ -67,7 +65,6 @@ impl Outlook {
             Purpose::Bounded => 0.7,
             Purpose::Exact if self.is_bounded => 0.3,
             Purpose::Exact => 1.0,
-            Purpose::Plan if !self.has_plan => self.plans() / self.planners as f64,
             Purpose::Improvement if !self.has_plan => 0.0,
             // One without a record needs some work to earn one.
             Purpose::Plan | Purpose::Improvement => {

@@ -14,7 +14,7 @@ use crate::context::{Purpose, Search, Turn, Worker};
 const CONGESTED: f64 = 1.3;
 /// Another run is made if the last one cut the cost to this part of the best before it.
 const PROGRESS: f64 = 0.98;
-/// The part of the gap that a run is expected to close.
+/// The part of the gap that another run is expected to close.
 const PROMISE: f64 = 0.25;
 /// The patience of the first attempt, and of those that follow routes.
 const PATIENCE: usize = 16;
@@ -24,6 +24,7 @@ pub(crate) struct InitialPlan {
     patience: usize,
     /// The cost of its own best plan.
     best: Option<u64>,
+    work: u64,
     /// The agents to give new routes before the next run.
     unrouted: Vec<AgentId>,
 }
@@ -37,7 +38,7 @@ impl InitialPlan {
     pub fn new(worker: &mut Worker) -> Result<Self, Interrupted> {
         let mut lacam = Lacam::new(worker);
         lacam.start(PATIENCE);
-        Ok(Self { lacam, patience: PATIENCE, best: None, unrouted: Vec::new() })
+        Ok(Self { lacam, patience: PATIENCE, best: None, work: 0, unrouted: Vec::new() })
     }
 
     /// Offers a plan. True if another run follows.
@@ -78,11 +79,15 @@ impl InitialPlan {
 
 impl Search for InitialPlan {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted> {
-        Ok(if is_needed(worker) && self.advance(worker)? { Turn::Again } else { Turn::Done(None) })
+        let before = worker.work();
+        let goes_on = is_needed(worker) && self.advance(worker)?;
+        self.work += worker.work() - before;
+        Ok(if goes_on { Turn::Again } else { Turn::Done(None) })
     }
 
-    fn promise(&self, worker: &Worker) -> Option<f64> {
-        worker.monitor.gap().map(|gap| PROMISE * gap as f64)
+    fn promise(&self, worker: &Worker, gap: f64) -> Option<f64> {
+        let prize = if worker.monitor.gap().is_some() { PROMISE * gap } else { gap };
+        Some(prize * (self.work as f64 / self.lacam.least_work() as f64).min(1.0))
     }
 
     fn purpose(&self) -> Purpose {

@@ -87,6 +87,11 @@ impl Lacam {
         self.stack = vec![0];
     }
 
+    /// About the work of a run that meets no trouble.
+    pub fn least_work(&self) -> usize {
+        2 * self.targets.len() * self.horizon
+    }
+
     fn span(&self, node: u32) -> std::ops::Range<usize> {
         node as usize * self.targets.len()..(node as usize + 1) * self.targets.len()
     }

@@ -22,11 +22,13 @@ pub(crate) struct Prioritized {
     draft: Draft,
     waiting: VecDeque<AgentId>,
     limit: Time,
+    ejections: u64,
     /// The sum of the shortest lengths.
     least: u64,
-    ejections: u64,
-    /// The fewest agents that have been waiting, and how fast that has fallen, in parts of itself.
-    fewest: usize,
+    /// The same of the waiting agents, and the least that it has been.
+    left: u64,
+    least_left: u64,
+    /// How fast that has fallen, in parts of itself.
     headway: Trend,
 }
 
@@ -36,15 +38,17 @@ impl Prioritized {
         let mut agents = Vec::from_iter(worker.planner.instance().agent_ids());
         agents.sort_by_key(|agent| draft.shortest[agent.index()]);
         let longest = draft.shortest.iter().copied().max().unwrap_or(0);
-        let (fewest, limit) = (agents.len(), 3 * longest + agents.len() as Time + 16);
+        let (least, limit) = (draft.cost, 3 * longest + agents.len() as Time + 16);
+        let (waiting, headway) = (agents.into(), Trend::default());
         Ok(Self {
-            least: draft.cost,
-            ejections: 0,
             draft,
-            waiting: agents.into(),
+            waiting,
             limit,
-            fewest,
-            headway: Trend::default(),
+            ejections: 0,
+            least,
+            left: least,
+            least_left: least,
+            headway,
         })
     }
 }
@@ -69,6 +73,7 @@ impl Search for Prioritized {
         for other in self.draft.collisions(&path) {
             self.draft.lift(other);
             self.ejections += 1;
+            self.left += u64::from(self.draft.shortest[other.index()]);
             self.waiting.push_back(other);
             let surcharge = &mut self.draft.surcharges[other.index()];
             *surcharge = (*surcharge + *surcharge / 2 + 2).min(self.limit);
@@ -77,10 +82,10 @@ impl Search for Prioritized {
         // It had no way that was less than its tolls longer, so ejecting it would cost as much.
         let surcharge = &mut self.draft.surcharges[agent.index()];
         *surcharge = (*surcharge).max(tolls.min(self.limit));
-        let (work, fewer) =
-            (self.draft.take_work(), self.fewest.saturating_sub(self.waiting.len()));
-        self.headway.add(work, fewer as f64 / self.fewest as f64);
-        self.fewest -= fewer;
+        self.left -= u64::from(self.draft.shortest[agent.index()]);
+        let (work, fall) = (self.draft.take_work(), self.least_left.saturating_sub(self.left));
+        self.headway.add(work, fall as f64 / self.least_left.max(1) as f64);
+        self.least_left -= fall;
         worker.charge(work);
         Ok(Turn::Again)
     }
@@ -89,12 +94,11 @@ impl Search for Prioritized {
         Purpose::Plan
     }
 
-    fn promise(&self, worker: &Worker) -> Option<f64> {
-        // Delays grow about as the cube of the number of agents.
-        let all = self.draft.shortest.len();
-        let delay = (self.draft.cost - self.least) as f64
-            * (all as f64 / (all - self.fewest).max(1) as f64).powi(3);
-        let prize = worker.monitor.upper_bound()? as f64 - self.least as f64 - delay;
-        Some(prize.max(0.0) * self.headway.recent().min(1.0))
+    fn promise(&self, worker: &Worker, gap: f64) -> Option<f64> {
+        // Delays grow about as the square of the traffic.
+        let growth = self.least as f64 / (self.least - self.left).max(1) as f64;
+        let cost = self.least as f64 + (self.draft.cost - self.least) as f64 * growth * growth;
+        let prize = worker.monitor.upper_bound().map_or(gap, |best| (best as f64 - cost).max(0.0));
+        Some(prize * self.headway.recent().min(1.0))
     }
 }
