@@ -5,19 +5,17 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use mapf_cbs::{Cancel, Certificate, Config, Outcome, Preset, Reason, SolveError, Solver, Status};
+use mapf_cbs::{Cancel, Certificate, Config, Outcome, Preset, SolveError, Solver, Status};
 use mapf_core::{Instance, Plan};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::limits::{Limits, TICK};
 use super::report::Report;
 use crate::failure::{Failure, Result};
 use crate::progress::ProgressLine;
 
-/// How long the solver has to return by itself, with its full statistics.
-const GRACE: Duration = Duration::from_millis(60);
-const TICK: Duration = Duration::from_millis(10);
 /// Only the pages that are touched count, so a deep recursion may as well have room.
 const STACK_BYTES: usize = 256 << 20;
 
@@ -89,9 +87,11 @@ pub fn solve(
             }
         }
         if signal.load(Ordering::Relaxed) != 0 {
-            limits.cancel.cancel();
+            limits.interrupt();
         }
-        if let Some(reason) = limits.overrun().filter(|_| !certifies || instance.is_none()) {
+        if let Some(reason) =
+            limits.overrun(outcome.plan.as_ref()).filter(|_| !certifies || instance.is_none())
+        {
             outcome.reason = Some(reason);
             if instance.is_some() {
                 outcome.notes.push("the search was cut off, so its statistics are partial".into());
@@ -100,6 +100,7 @@ pub fn solve(
         }
         line.show(began.elapsed(), || progress(&outcome));
     }
+    outcome.reason = outcome.reason.map(|reason| limits.blame(reason));
     outcome.notes.splice(..0, notes);
     outcome.stats.seconds = began.elapsed().as_secs_f64();
     let terminated = signal.load(Ordering::Relaxed) == SIGTERM as usize;
@@ -139,35 +140,4 @@ fn work(
         SolveError::Rule { .. } => Failure::input(format!("preset `{}`: {error}", preset.name())),
         _ => Failure::input(error),
     })
-}
-
-struct Limits {
-    deadline: Instant,
-    memory: Option<u64>,
-    cancel: Cancel,
-    cancelled_at: Option<Instant>,
-    next_weighing: Instant,
-}
-
-impl Limits {
-    fn new(config: &Config, began: Instant, cancel: Cancel) -> Self {
-        let (deadline, memory) = (began + config.time_limit, config.memory_limit);
-        Self { deadline, memory, cancel, cancelled_at: None, next_weighing: began + TICK }
-    }
-
-    /// A limit that the worker has had its chance to keep, and has not.
-    fn overrun(&mut self) -> Option<Reason> {
-        let now = Instant::now();
-        if self.cancel.is_cancelled() {
-            let late = now >= *self.cancelled_at.get_or_insert(now) + GRACE;
-            return late.then_some(Reason::Cancelled);
-        }
-        if now >= self.deadline + GRACE {
-            return Some(Reason::TimeLimit);
-        }
-        let limit = self.memory.filter(|_| now >= self.next_weighing)?;
-        self.next_weighing = now + TICK / 2;
-        let resident = memory_stats::memory_stats()?.physical_mem as u64;
-        (resident > limit.saturating_add(limit / 10)).then_some(Reason::MemoryLimit)
-    }
 }
