@@ -83,7 +83,7 @@ impl Scheduler {
         let merit = |Slot { search, record, .. }: &Slot| {
             let gap = gap.unwrap_or(lower_bound) as f64;
             let promise = search.promise(worker, gap).unwrap_or(record.recent());
-            merit(search.purpose(), promise.min(gap), record.work(), lower_bound)
+            merit(search.purpose(), promise.min(gap), record.work(), gap)
         };
         let serving = |purpose| self.slots.iter().filter(move |it| it.search.purpose() == purpose);
         let outlook = Outlook {

@@ -20,8 +20,9 @@ const LAST_RESORT: u64 = 1_000;
 const RAMP: f64 = 4e6;
 /// The least that a conflict of the root will cost the exact search.
 const CONFLICT_WORK: u64 = 2_000;
-/// What the chance of a proof is worth, as a part of the cost. It trades plans for reach.
-const PROOF: f64 = 0.001;
+/// What the chance of a proof is worth, in square roots of the gap: a wider gap is a greater prize, and
+/// less likely won. It trades plans for reach.
+const PROOF: f64 = 2.0;
 /// The least and the most that plans get, beside the exact search's 1. No search is ever starved.
 const PLAN_SHARES: [f64; 2] = [0.04, 6.0];
 
@@ -47,8 +48,8 @@ pub(super) struct Outlook {
 }
 
 /// The square of what a search promises for a unit of work. A higher power would follow noise.
-pub(super) fn merit(purpose: Purpose, promise: f64, work: u64, lower_bound: u64) -> f64 {
-    let proof = if purpose == Purpose::Exact { PROOF * lower_bound as f64 } else { 0.0 };
+pub(super) fn merit(purpose: Purpose, promise: f64, work: u64, gap: f64) -> f64 {
+    let proof = if purpose == Purpose::Exact { PROOF * gap.sqrt() } else { 0.0 };
     ((promise + proof + 0.01) / (work + PUZZLE_HEAD_START) as f64).powi(2)
 }
 

@@ -19,6 +19,8 @@ const MAX_PUSHES: u32 = 500;
 const MAX_STEP_WORK: u64 = 2_000_000;
 /// The work of choosing one agent's move.
 const MOVE_WORK: u64 = 2;
+/// So many agents' distances stay in the first cache.
+const BATCH: usize = 64;
 
 /// The agent at each vertex. All zeros when empty, so that untouched pages cost no memory.
 struct Floor(Vec<u32>);
@@ -78,15 +80,31 @@ impl Pibt {
         self.next.clear();
         self.next.resize(now.len(), None);
         now.iter().enumerate().for_each(|(agent, &at)| self.standing.set(at, Some(agent)));
-        let mut order = order.iter().map(|agent| agent.index());
-        let found = forced.iter().zip(&mut order).all(|(&to, agent)| self.claim(agent, to))
-            && order.all(|agent| self.next[agent].is_some() || self.choose(agent, None, 0));
+        let (first, rest) = order.split_at(forced.len());
+        let found = first.iter().zip(forced).all(|(agent, &to)| self.claim(agent.index(), to))
+            && rest.chunks(BATCH).all(|agents| {
+                self.prefetch(agents);
+                let mut agents = agents.iter().map(|agent| agent.index());
+                agents.all(|agent| self.next[agent].is_some() || self.choose(agent, None, 0))
+            });
         now.iter().for_each(|&at| self.standing.set(at, None));
         self.next.iter().flatten().for_each(|&to| self.claimed.set(to, None));
         if found {
             out.extend(self.next.iter().flatten());
         }
         found
+    }
+
+    /// Reads the distances that these agents will need. Read together, their cache misses overlap.
+    fn prefetch(&self, agents: &[AgentId]) {
+        let mut least = Time::MAX;
+        for agent in agents.iter().map(|agent| agent.index()) {
+            if self.now[agent] != self.distances[agent].target() {
+                let successors = self.graph.successors(self.now[agent]).iter();
+                least = successors.fold(least, |least, &to| least.min(self.distance(agent, to)));
+            }
+        }
+        std::hint::black_box(least);
     }
 
     fn distance(&self, agent: usize, vertex: Vertex) -> Time {

@@ -51,6 +51,11 @@ impl Prioritized {
             headway,
         })
     }
+
+    /// The ejections so far, for each agent.
+    fn churn(&self) -> f64 {
+        self.ejections as f64 / self.draft.shortest.len() as f64
+    }
 }
 
 impl Search for Prioritized {
@@ -60,8 +65,7 @@ impl Search for Prioritized {
             return Ok(Turn::Done(None));
         };
         // A queue at a bottleneck would take long to learn its surcharges one by one.
-        let churn = self.ejections as f64 / self.draft.shortest.len() as f64;
-        let toll = (TOLL * (1.0 + churn * churn)).min(self.limit.into()) as u32;
+        let toll = (TOLL * (1.0 + self.churn().powi(2))).min(self.limit.into()) as u32;
         let window = WINDOW + self.draft.surcharges[agent.index()];
         let terms = Terms { limit: self.limit, enough: 0, window, hits: u32::MAX, toll };
         let path = self.draft.search(&worker.planner, agent, terms)?;
@@ -95,10 +99,13 @@ impl Search for Prioritized {
     }
 
     fn promise(&self, worker: &Worker, gap: f64) -> Option<f64> {
-        // Delays grow about as the square of the traffic.
-        let growth = self.least as f64 / (self.least - self.left).max(1) as f64;
-        let cost = self.least as f64 + (self.draft.cost - self.least) as f64 * growth * growth;
-        let prize = worker.monitor.upper_bound().map_or(gap, |best| (best as f64 - cost).max(0.0));
+        // Delays and ejections grow about as the square of the traffic.
+        let growth = (self.least as f64 / (self.least - self.left).max(1) as f64).powi(2);
+        let cost = self.least as f64 + (self.draft.cost - self.least) as f64 * growth;
+        let prize = match worker.monitor.upper_bound() {
+            Some(best) => (best as f64 - cost).max(0.0),
+            None => gap / (1.0 + self.churn() * growth).powi(2),
+        };
         Some(prize * self.headway.recent().min(1.0))
     }
 }
