@@ -23,8 +23,12 @@ const CONFLICT_WORK: u64 = 2_000;
 /// What the chance of a proof is worth, in square roots of the gap: a wider gap is a greater prize, and
 /// less likely won. It trades plans for reach.
 const PROOF: f64 = 2.0;
+/// What a step of the bound is worth, in steps of a plan's cost. Bounds are the harder to move.
+const BOUND: f64 = 4.0;
 /// The least and the most that plans get, beside the exact search's 1. No search is ever starved.
-const PLAN_SHARES: [f64; 2] = [0.04, 6.0];
+const PLAN_SHARES: [f64; 2] = [0.04, 2.0];
+/// The most while there is no plan.
+const FIRST_PLAN_SHARE: f64 = 12.0;
 
 /// What is known of a solve's prospects. None of it depends on the clock.
 pub(super) struct Outlook {
@@ -49,8 +53,11 @@ pub(super) struct Outlook {
 
 /// The square of what a search promises for a unit of work. A higher power would follow noise.
 pub(super) fn merit(purpose: Purpose, promise: f64, work: u64, gap: f64) -> f64 {
-    let proof = if purpose == Purpose::Exact { PROOF * gap.sqrt() } else { 0.0 };
-    ((promise + proof + 0.01) / (work + PUZZLE_HEAD_START) as f64).powi(2)
+    let worth = match purpose {
+        Purpose::Exact => BOUND * promise + PROOF * gap.sqrt(),
+        _ => promise,
+    };
+    ((worth + 0.01) / (work + PUZZLE_HEAD_START) as f64).powi(2)
 }
 
 impl Outlook {
@@ -92,6 +99,7 @@ impl Outlook {
     /// What the anytime searches get together.
     fn plans(&self) -> f64 {
         let [least, most] = PLAN_SHARES;
+        let most = if self.has_plan { most } else { FIRST_PLAN_SHARE };
         let earned = match self.has_plan {
             true => self.plan_merit / self.exact_merit,
             false => 1.0,

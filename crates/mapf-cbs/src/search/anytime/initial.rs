@@ -60,7 +60,7 @@ impl InitialPlan {
     /// False once the plan is as good as it gets.
     fn advance(&mut self, worker: &mut Worker) -> Result<bool, Interrupted> {
         if let (Some(agent), Some(traffic)) = (self.unrouted.pop(), &mut self.lacam.pibt.traffic) {
-            worker.charge(worker.planner.instance().graph().vertex_count() as u64 / 3);
+            worker.charge(worker.planner.instance().graph().vertex_count() as u64 / 2);
             return traffic.reroute(&worker.planner, agent);
         }
         Ok(match self.lacam.advance(worker)? {

@@ -89,7 +89,7 @@ impl Lacam {
 
     /// About the work of a run that meets no trouble.
     pub fn least_work(&self) -> usize {
-        2 * self.targets.len() * self.horizon
+        3 * self.targets.len() * self.horizon
     }
 
     fn span(&self, node: u32) -> std::ops::Range<usize> {

@@ -74,13 +74,17 @@ impl Lns {
             worker.monitor.check()?;
             draft.place(agent, path.clone());
         }
-        let mut shapes = vec![Shape { toll: 0, size: 1, demand: Demand::Nothing }];
+        let mut shapes = Vec::new();
         for demand in [Demand::Nothing, Demand::Step, Demand::Part] {
+            shapes.push(Shape { toll: 0, size: 1, demand });
             shapes.extend(
                 TOLLS.iter().flat_map(|&toll| SIZES.map(|size| Shape { toll, size, demand })),
             );
         }
-        let arm = |shape| Arm { shape, gain: 1.0, work: 1.0, uses: 1.0 };
+        // Until they have a record, short chains count as the better ones.
+        let step = 10.0 * draft.cost as f64 / draft.shortest.len() as f64 + 1.0;
+        let arm =
+            |shape: Shape| Arm { shape, gain: 1.0, work: step * shape.size as f64, uses: 1.0 };
         let (arms, known) = (shapes.into_iter().map(arm).collect(), draft.cost);
         Ok(Self { draft, known, arms, waiting: Vec::new(), work: 0, compared: 0 })
     }

@@ -18,7 +18,7 @@ const MAX_PUSHES: u32 = 500;
 /// Past this, a step looks down no more corridors, so that it ends in time on any map.
 const MAX_STEP_WORK: u64 = 2_000_000;
 /// The work of choosing one agent's move.
-const MOVE_WORK: u64 = 2;
+const MOVE_WORK: u64 = 4;
 /// So many agents' distances stay in the first cache.
 const BATCH: usize = 64;
 

@@ -162,7 +162,7 @@ impl Sipp<'_> {
         let Query { distances, terms: Terms { limit, hits, .. }, .. } = self.query;
         let until = self.table.gaps[node.gap as usize].until;
         let part = self.table.part(node.vertex, node.gap);
-        self.table.work += 3;
+        self.table.work += 5;
         if hits > 0 && until <= limit - near {
             self.collide(Node { gap: node.gap + 1, time: until, ..node }, near);
         }
