@@ -229,7 +229,7 @@ mod tests {
                 };
                 assert_eq!(found, solutions.iter().map(|it| it[..5].iter().sum()).min());
                 let lengths = (0..5).map(|agent| oll.sat.value(agent).max(0));
-                assert!(found.is_none_or(|bound| bound == lengths.sum()));
+                assert!(found.is_none_or(|bound| bound == lengths.sum::<i32>()));
             }
         }
     }
