@@ -109,8 +109,8 @@ pub struct Config {
     pub node_limit: Option<u64>,
     /// The most nodes that one two-agent search of the DG and WDG heuristics may split.
     pub pair_node_limit: u64,
-    /// The number of threads, or 0 for one a core. They share the distance tables' computation and
-    /// core-guided search. With more than one, equally cheap plans may differ from run to run.
+    /// The number of threads, or 0 for one a core. They share the distance tables' computation, core-guided
+    /// search and the improving of plans. With more than one, equally cheap plans may differ from run to run.
     /// No more are started than 16 or the number of cores, whichever is greater.
     pub threads: usize,
 }

@@ -1,8 +1,8 @@
 //! How a solve divides its work.
 //!
-//! A search's *promise* is what as much work again should take off the gap between the bounds. Gains fall
-//! off about as the work grows, so shares in proportion to the promises close the gap fastest. The exact
-//! search is owed more than that, since it alone can end the solve.
+//! A search's *promise* is what as much work again should take off the gap between the bounds, and its
+//! *merit* follows from its promise for a unit of work. Shares are in proportion to the merits. The exact
+//! search is owed more than its promise, since it alone can end the solve.
 
 use crate::context::Purpose;
 
@@ -25,6 +25,8 @@ const CONFLICT_WORK: u64 = 2_000;
 const PROOF: f64 = 2.0;
 /// What a step of the bound is worth, in steps of a plan's cost. Bounds are the harder to move.
 const BOUND: f64 = 4.0;
+/// A record of less work than this says little.
+const SETTLING: u64 = 25_000;
 /// The least and the most that plans get, beside the exact search's 1. No search is ever starved.
 const PLAN_SHARES: [f64; 2] = [0.04, 2.0];
 /// The most while there is no plan.
@@ -57,7 +59,7 @@ pub(super) fn merit(purpose: Purpose, promise: f64, work: u64, gap: f64) -> f64 
         Purpose::Exact => BOUND * promise + PROOF * gap.sqrt(),
         _ => promise,
     };
-    ((worth + 0.01) / (work + PUZZLE_HEAD_START) as f64).powi(2)
+    ((worth + 0.01) / (work + SETTLING) as f64).powi(2)
 }
 
 impl Outlook {
