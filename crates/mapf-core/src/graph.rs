@@ -91,14 +91,15 @@ impl Adjacency {
     }
 
     fn from_arcs(vertex_count: usize, arcs: impl Iterator<Item = (usize, usize)>) -> Self {
-        let mut arcs: Vec<(usize, usize)> = arcs.collect();
+        let mut arcs: Vec<u64> = arcs.map(|(from, to)| (from as u64) << 32 | to as u64).collect();
         arcs.sort_unstable();
         arcs.dedup();
-        let first = |vertex: usize| arcs.partition_point(|arc| arc.0 < vertex);
-        Self::from_lists(
-            (0..vertex_count)
-                .map(|v| arcs[first(v)..first(v + 1)].iter().map(|arc| Vertex::new(arc.1))),
-        )
+        let mut rest = &arcs[..];
+        Self::from_lists((0..vertex_count as u64).map(|from| {
+            let own;
+            (own, rest) = rest.split_at(rest.iter().take_while(|&arc| arc >> 32 == from).count());
+            own.iter().map(|&arc| Vertex::new(arc as u32 as usize))
+        }))
     }
 
     #[inline]
