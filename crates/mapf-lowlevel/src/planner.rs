@@ -193,6 +193,16 @@ impl Planner {
         &self.tasks.model.distances[agent.index()]
     }
 
+    /// How these agents move, in the instance's order. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn bodies(&self, agents: &[AgentId]) -> Result<Vec<Body>, Interrupted> {
+        let Model { holding, bodies, .. } = &*self.tasks.model;
+        let is_missing = |agent| agents.contains(&agent) && holding.is_plain(agent);
+        let made = Body::of_each(holding, is_missing, self.interrupt())?;
+        let all = self.instance().agent_ids().zip(made).filter(|it| agents.contains(&it.0));
+        Ok(all.filter_map(|(agent, made)| made.or_else(|| bodies[agent.index()].clone())).collect())
+    }
+
     /// The interrupt that searches poll.
     pub fn interrupt(&self) -> &Interrupt {
         &self.meter.interrupt

@@ -42,12 +42,13 @@ struct Poses {
     /// The places that pose `i` holds are `places[ends[i]..ends[i + 1]]`.
     places: Vec<Vertex>,
     ends: Vec<usize>,
-    /// The poses that hold each place.
+    /// The poses that hold each place, sorted.
     holders: Vec<SmallVec<[Vertex; 4]>>,
     waits_anywhere: bool,
 }
 
 /// How one agent moves. Not part of the stable interface.
+#[derive(Clone)]
 pub struct Body {
     poses: Arc<Poses>,
     /// The poses that it may have at time 0.
@@ -178,7 +179,7 @@ impl Kinematics<'_> {
 
 impl Body {
     /// The body of each agent that is `wanted`.
-    pub fn of_each(
+    pub(crate) fn of_each(
         holding: &Holding,
         wanted: impl Fn(AgentId) -> bool,
         interrupt: &Interrupt,

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use std::collections::hash_map::Entry;
 
 use mapf_core::{AgentId, AtTarget, Path, Plan, Time, Vertex};
-use mapf_lowlevel::{Body, Constraint, FOREVER, Interrupted};
+use mapf_lowlevel::{Constraint, FOREVER, Interrupted};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -63,13 +63,11 @@ impl MotionSearch {
         has_costs: bool,
     ) -> Result<Self, Interrupted> {
         let holding = worker.planner.holding().clone();
-        let (motion, interrupt) = (holding.motion(), worker.planner.interrupt());
+        let motion = holding.motion();
         let leaves = motion.at_target == AtTarget::Leave;
         // A shorter trail only allows more, and without reserved paths no more can be reached with it.
         let robust = if has_costs { motion.robust } else { motion.robust.min(1) };
-        let bodies = Body::of_each(&holding, |agent| agents.contains(&agent), interrupt)?
-            .into_iter()
-            .flatten();
+        let bodies = worker.planner.bodies(agents)?.into_iter();
         let agents: Vec<_> = bodies.map(|body| Automaton::new(body, robust, leaves)).collect();
         let work = agents.iter().map(|it| 4 * it.body.graph().vertex_count() as u64).sum();
         let (barred, swaps, horizon, records, best, open, last) = Default::default();
