@@ -58,7 +58,7 @@ impl Mdd {
 
     /// For the positions of an agent's poses, several of which may be at one vertex.
     pub(crate) fn of_overlapping(length: Time, mut windows: Vec<Window>, held_back: bool) -> Self {
-        windows.sort_unstable_by_key(|window| (window.vertex, window.from));
+        windows.sort_unstable_by_key(|it| (it.vertex.index() as u64) << 32 | u64::from(it.from));
         windows.dedup_by(|later, window| {
             let joins = later.vertex == window.vertex && later.from <= window.to;
             window.to = if joins { window.to.max(later.to) } else { window.to };

@@ -153,9 +153,9 @@ impl Occupancy {
         begun.filter(|other| other.agent != agent).filter(meets).count() as u32
     }
 
-    /// The first time from which no other agent holds the place.
-    pub(crate) fn free_from(&self, agent: AgentId, place: Vertex) -> Time {
-        let others = self.stays(place).iter().filter(|other| other.agent != agent);
+    /// The first time from which no other agent that comes by `last` holds the place.
+    pub(crate) fn free_from(&self, agent: AgentId, place: Vertex, last: Time) -> Time {
+        let others = self.stays(place).iter().filter(|it| it.agent != agent && it.from <= last);
         others.fold(0, |free, other| free.max(other.to.saturating_add(1)))
     }
 

@@ -402,7 +402,9 @@ impl Planner {
         let most = if needs_astar { shortest + MAX_SLACK / 8 } else { HORIZON };
         let length = allowance.length.min(task.table.max_length).min(most);
         let allowance = Allowance { length, ..allowance };
-        let query = Query { task, agent, occupancy: others, shortest, allowance };
+        let query = Query { task, agent, occupancy: others, shortest, allowance, unavoidable: 0 };
+        let query = if others.has_rules() { query.without_unavoidable() } else { Some(query) };
+        let Some(query) = query else { return Ok(None) };
         match low_level {
             _ if needs_astar => self.astar.search(&query, &mut self.meter),
             LowLevel::AStar if length - task.least_f() < MAX_SLACK => {

@@ -76,9 +76,19 @@ pub(crate) struct Query<'a> {
     /// The length of a shortest path, which is within the allowance.
     pub shortest: Time,
     pub allowance: Allowance,
+    /// The conflicts of every path, which neither the allowance nor a node counts.
+    pub unavoidable: u32,
 }
 
 impl<'a> Query<'a> {
+    /// Sets aside the conflicts that begin at the target after the longest path has ended. Else a search would
+    /// try every way to avoid them. `None` if they are too many.
+    pub fn without_unavoidable(self) -> Option<Self> {
+        let unavoidable = self.rest_cost(self.allowance.length);
+        let conflicts = self.allowance.conflicts.checked_sub(unavoidable)?;
+        Some(Self { unavoidable, allowance: Allowance { conflicts, ..self.allowance }, ..self })
+    }
+
     /// The stays that bear on a vertex, by their first times. They may be gathered in `merged`.
     #[inline]
     pub fn stays<'b>(&'b self, vertex: Vertex, merged: &'b mut Vec<Stay>) -> &'b [Stay] {
@@ -92,6 +102,15 @@ impl<'a> Query<'a> {
                 merged
             }
         }
+    }
+
+    /// True only if no stay bears on the vertex in `from..=to`.
+    #[inline]
+    pub fn is_clear(&self, vertex: Vertex, from: Time, to: Time) -> bool {
+        let is_clear = |&place: &Vertex| self.occupancy.is_clear(place, from, to);
+        self.task
+            .body
+            .map_or_else(|| is_clear(&vertex), |it| it.places(vertex).iter().all(is_clear))
     }
 
     /// The conflicts that begin with a step that ends at `time`, or with a wait if the ends are equal.
@@ -122,13 +141,14 @@ impl<'a> Query<'a> {
 
     /// The conflicts that begin after a path ends at `time`.
     pub fn rest_cost(&self, time: Time) -> u32 {
-        self.kept().map(|place| self.occupancy.rest_cost(self.agent, place, time)).sum()
+        let costs = self.kept().map(|place| self.occupancy.rest_cost(self.agent, place, time));
+        costs.sum::<u32>() - self.unavoidable
     }
 
-    /// No path without conflicts is shorter.
+    /// No path without avoidable conflicts is shorter.
     pub fn shortest_free(&self) -> Time {
         self.kept()
-            .map(|place| self.occupancy.free_from(self.agent, place))
+            .map(|place| self.occupancy.free_from(self.agent, place, self.allowance.length))
             .fold(self.shortest, Time::max)
     }
 }

@@ -102,13 +102,9 @@ impl Reach {
             ),
             Some(body) => {
                 let estimate = |from| estimate(from, body.position(from), 2 * body.robot.size - 1);
-                self.forward(
-                    task,
-                    goal,
-                    |next| body.places(next).contains(&vertex),
-                    estimate,
-                    meter,
-                )
+                let span = holders[0]..=holders[holders.len() - 1];
+                let holds = |next| span.contains(&next) && body.places(next).contains(&vertex);
+                self.forward(task, goal, holds, estimate, meter)
             }
         }
     }
@@ -243,8 +239,15 @@ impl Reach {
             self.states[index].deadline = 1;
             meter.tick()?;
             for &next in task.graph.successors(state.vertex) {
-                let distance = estimate(next);
                 let is_goal = is_goal(next);
+                // Most steps lead back to where the search has been.
+                let is_settled = |it: &State| it.is_last && it.arrival <= state.arrival + 1;
+                if !is_goal
+                    && self.first_of.get(next).is_some_and(|it| is_settled(&self.states[it]))
+                {
+                    continue;
+                }
+                let distance = estimate(next);
                 let is_barred = |&barred: &Vertex| barred == task.position(state.vertex);
                 if state.arrival + 1 + distance > goal.limit
                     || (is_goal && goal.not_from.as_ref().is_some_and(is_barred))
@@ -287,34 +290,34 @@ impl Reach {
     }
 
     /// The first of a vertex's states, which are made when the search first touches it.
-    #[inline]
+    #[inline(always)]
     fn states_of(&mut self, task: &Task<'_>, vertex: Vertex) -> usize {
-        self.first_of.get(vertex).unwrap_or_else(|| {
-            let first = self.states.len();
-            self.first_of.set(vertex, first);
-            let (intervals, guarded) = task.table.of(vertex);
-            let state = |safe: Interval, is_last: bool| State {
-                vertex,
-                safe,
-                arrival: FOREVER,
-                deadline: 0,
-                guarded,
-                is_last,
-            };
-            match intervals.split_last() {
-                Some((&last, earlier)) => {
-                    for &safe in earlier {
-                        self.states.push(state(safe, false));
-                    }
-                    self.states.push(state(last, true));
+        if let Some(first) = self.first_of.get(vertex) {
+            return first;
+        }
+        let first = self.states.len();
+        self.first_of.set(vertex, first);
+        let (intervals, guarded) = task.table.of(vertex);
+        let state = |safe: Interval, is_last: bool| State {
+            vertex,
+            safe,
+            arrival: FOREVER,
+            deadline: 0,
+            guarded,
+            is_last,
+        };
+        match intervals.split_last() {
+            Some((&last, earlier)) => {
+                for &safe in earlier {
+                    self.states.push(state(safe, false));
                 }
-                None => self.states.push(State {
-                    guarded: false,
-                    ..state(Interval { from: FOREVER, to: 0 }, true)
-                }),
+                self.states.push(state(last, true));
             }
-            first
-        })
+            None => self
+                .states
+                .push(State { guarded: false, ..state(Interval { from: FOREVER, to: 0 }, true) }),
+        }
+        first
     }
 
     fn known(&self, vertex: Vertex) -> impl Iterator<Item = usize> {

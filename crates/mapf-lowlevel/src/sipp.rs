@@ -228,8 +228,7 @@ impl Sipp {
         let latest = query.allowance.length - distance;
         // Whoever would swap with the agent comes one step after it leaves.
         if let ([Interval { from: 0, to: FOREVER }], guarded) = query.task.table.of(vertex)
-            && query.task.body.is_none()
-            && query.occupancy.is_clear(vertex, earliest, latest + 1)
+            && query.is_clear(vertex, earliest, latest + 1)
         {
             self.segments
                 .push(Segment { is_last: true, ..Segment::new(earliest, FOREVER, guarded) });
