@@ -153,9 +153,15 @@ impl Lns {
         }
         moved.iter().for_each(|(agent, _)| draft.surcharges[agent.index()] = 0);
         if !lifted.is_empty() {
-            moved.iter().for_each(|&(agent, _)| draft.lift(agent));
+            for &(agent, _) in &moved {
+                planner.interrupt().check()?;
+                draft.lift(agent);
+            }
             moved.extend(lifted.into_iter().map(|agent| (agent, draft.path(agent).clone())));
-            moved.into_iter().for_each(|(agent, path)| _ = draft.place(agent, path));
+            for (agent, path) in moved {
+                planner.interrupt().check()?;
+                draft.place(agent, path);
+            }
         }
         Ok(())
     }

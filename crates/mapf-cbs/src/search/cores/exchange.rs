@@ -11,7 +11,8 @@ use super::atoms::Statement;
 /// A thread that is this far behind misses the next clauses.
 const MAX_UNREAD: usize = 10_000;
 
-/// In every plan, one of these holds.
+/// In every plan, one of these holds. The lengths that joint search has fixed for a component hold only in
+/// some optimal plan, so no other search may fix any.
 pub(super) type Lemma = Arc<[Statement]>;
 
 /// A mailbox for each thread, or none if there is only one thread.
