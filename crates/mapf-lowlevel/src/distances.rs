@@ -1,16 +1,19 @@
 //! Distances to one target: the heuristic of every search.
 
+use std::iter::repeat_n;
 use std::sync::Arc;
 
 use mapf_core::{Agent, Flood, Graph, Instance, Tiles, Time, Vertex};
 
 use crate::constraint::HORIZON;
-use crate::sweep::{LANES, Sweeper};
+use crate::sweep::{LANES, Lanes, Pace, Sweeper};
 use crate::{Interrupt, Interrupted};
 
 const UNREACHABLE: u16 = u16::MAX;
 /// Sweeping needs 40 bytes a vertex, so it is kept from the largest maps.
 const MAX_SWEPT: usize = 1 << 21;
+/// It leaves room for the slowest move and turns.
+const MAX_SWEPT_DISTANCE: u16 = UNREACHABLE - 512;
 /// Whole tables serve up to so many vertices and entries in all. They are the quicker to read, and on a small
 /// map laziness saves memory but no time.
 const MAX_WHOLE: [(usize, usize); 2] = [(1 << 17, 1 << 30), (1 << 20, 1 << 27)];
@@ -35,8 +38,7 @@ impl Distances {
 
     /// Searches backwards from `target`, breadth first.
     pub fn to(graph: &Graph, target: Vertex, interrupt: &Interrupt) -> Result<Self, Interrupted> {
-        let mut shared: Arc<[u16]> =
-            std::iter::repeat_n(UNREACHABLE, graph.vertex_count()).collect();
+        let mut shared: Arc<[u16]> = repeat_n(UNREACHABLE, graph.vertex_count()).collect();
         let table = Arc::make_mut(&mut shared);
         let (mut layer, mut next) = (vec![target], Vec::new());
         let (mut distance, mut unpolled) = (0, POLL_PERIOD);
@@ -68,19 +70,68 @@ impl Distances {
         targets: &[Vertex],
         interrupt: &Interrupt,
     ) -> Result<Vec<Self>, Interrupted> {
-        let pays = |targets: &[Vertex]| targets.len() > LANES / 3;
-        let grid = graph.grid().filter(|_| pays(targets) && graph.vertex_count() <= MAX_SWEPT);
-        let mut sweeper = grid.map(|grid| Sweeper::new(graph, grid));
+        let grid = graph.grid().filter(|_| Self::may_sweep(graph, targets.len()));
+        let sweeper = grid.map(|grid| Sweeper::new(graph, grid, None));
+        let read = |swept: &[Lanes], lane: usize, _| swept.iter().map(|it| it[lane]).collect();
+        Self::in_batches(graph, [targets; 2], sweeper, read, interrupt)
+    }
+
+    /// [`Self::to_each`] for the poses of agents of size 1 that turn. The first poses stand on the
+    /// `positions`, four on each. `targets` has the vertices, and then the poses that end the paths.
+    pub(crate) fn to_each_turning(
+        (map, pace): (&Graph, Pace),
+        (poses, positions): (&Graph, &[Vertex]),
+        targets: [&[Vertex]; 2],
+        interrupt: &Interrupt,
+    ) -> Result<Vec<Self>, Interrupted> {
+        let grid = map.grid().filter(|_| Self::may_sweep(poses, targets[0].len()));
+        let sweeper = grid.map(|grid| Sweeper::new(map, grid, Some(pace)));
+        let read = |swept: &[Lanes], lane: usize, target: Vertex| {
+            let mut shared: Arc<[u16]> = repeat_n(UNREACHABLE, poses.vertex_count()).collect();
+            let (table, mut on_target) = (Arc::make_mut(&mut shared), 0..0);
+            for (first, at) in (0..).step_by(4).zip(positions) {
+                match swept.as_chunks::<4>().0[at.index()].each_ref().map(|it| it[lane]) {
+                    [0, ..] => on_target = first..first + 4,
+                    own => table[first..first + 4].copy_from_slice(&own),
+                }
+            }
+            // A pose that stands on the target has yet to end, and a sweep has none within a move or a turn.
+            let open = on_target.chain(swept.len()..table.len()).rev();
+            table[target.index()] = 0;
+            let mut relax = |pose: usize| {
+                let next = poses.successors(Vertex::new(pose)).iter();
+                let least =
+                    next.fold(table[pose], |it, to| it.min(table[to.index()].saturating_add(1)));
+                std::mem::replace(&mut table[pose], least) != least
+            };
+            while open.clone().filter(|&pose| relax(pose)).count() > 0 {}
+            shared
+        };
+        Self::in_batches(poses, targets, sweeper, read, interrupt)
+    }
+
+    fn may_sweep(graph: &Graph, targets: usize) -> bool {
+        targets > LANES / 3 && graph.vertex_count() <= MAX_SWEPT
+    }
+
+    fn in_batches(
+        graph: &Graph,
+        [vertices, targets]: [&[Vertex]; 2],
+        mut sweeper: Option<Sweeper<'_>>,
+        read: impl Fn(&[Lanes], usize, Vertex) -> Arc<[u16]>,
+        interrupt: &Interrupt,
+    ) -> Result<Vec<Self>, Interrupted> {
         let mut tables = Vec::with_capacity(targets.len());
-        for batch in targets.chunks(LANES) {
+        for (vertices, batch) in vertices.chunks(LANES).zip(targets.chunks(LANES)) {
             let swept = sweeper
                 .as_mut()
-                .filter(|_| pays(batch))
-                .map(|sweeper| sweeper.sweep(batch, interrupt));
+                .filter(|_| Self::may_sweep(graph, batch.len()))
+                .map(|sweeper| sweeper.sweep(vertices, interrupt));
             // A sweep cannot tell a vertex that is too far for two bytes from one that is cut off.
-            let fits = |lanes: &&[[u16; LANES]]| {
-                lanes.len() < usize::from(UNREACHABLE)
-                    || !lanes.as_flattened().contains(&(UNREACHABLE - 1))
+            let fits = |lanes: &&[Lanes]| {
+                let most = |most: u16, distance: &u16| most.max(distance.wrapping_add(1));
+                graph.vertex_count() < usize::from(UNREACHABLE)
+                    || lanes.as_flattened().iter().fold(0, most) < MAX_SWEPT_DISTANCE
             };
             let Some(lanes) = swept.transpose()?.flatten().filter(fits) else {
                 sweeper = None;
@@ -91,25 +142,29 @@ impl Distances {
             };
             for (lane, &target) in batch.iter().enumerate() {
                 interrupt.check()?;
-                tables.push(Self {
-                    target,
-                    table: lanes.iter().map(|vertex| vertex[lane]).collect(),
-                    flood: None,
-                });
+                tables.push(Self { target, table: read(lanes, lane, target), flood: None });
             }
         }
         Ok(tables)
     }
 
-    /// What makes an agent's table without filling it, if that suits the instance better than whole tables.
+    /// What makes the tables of some agents: whole ones, or unfilled ones if that suits the instance better.
     /// Not part of the stable interface.
     #[doc(hidden)]
-    pub fn lazy(instance: &Instance) -> Option<impl Fn(&Agent) -> Self + use<>> {
+    pub fn maker(
+        instance: &Instance,
+    ) -> impl Fn(&[Agent], &Interrupt) -> Result<Vec<Self>, Interrupted> {
         let vertices = instance.graph().vertex_count();
         let entries = vertices.saturating_mul(instance.agents().len());
         let is_large = MAX_WHOLE.iter().all(|most| vertices > most.0 || entries > most.1);
-        let tiles = Tiles::new(instance.graph().grid().filter(|_| is_large)?);
-        Some(move |agent: &Agent| Self::flooding(&tiles, agent))
+        let tiles = instance.graph().grid().filter(|_| is_large).map(Tiles::new);
+        move |agents, interrupt| match &tiles {
+            Some(tiles) => Ok(agents.iter().map(|agent| Self::flooding(tiles, agent)).collect()),
+            None => {
+                let targets = Vec::from_iter(agents.iter().map(|agent| agent.target));
+                Self::to_each(instance.graph(), &targets, interrupt)
+            }
+        }
     }
 
     fn flooding(tiles: &Arc<Tiles>, &Agent { start, target }: &Agent) -> Self {
@@ -225,7 +280,7 @@ mod tests {
         let graph = Graph::from_grid(1100, 1000, |x, y| x != 20 || y > 30).unwrap();
         let instance = Instance::on_grid(graph, [((10, 10), (30, 10))]).unwrap();
         let (agent, corner) = (instance.agents()[0], instance.graph().vertices().last().unwrap());
-        let table = Distances::lazy(&instance).unwrap()(&agent);
+        let table = Distances::maker(&instance)(&[agent], &Interrupt::default()).unwrap().remove(0);
         assert_eq!(table.prepare(agent.start, &Interrupt::new(|| true)), Err(Interrupted));
         assert_eq!(table.get(agent.start), Some(62));
         assert_eq!(table.flood.as_ref().unwrap().known(corner), None);

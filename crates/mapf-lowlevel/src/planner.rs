@@ -10,16 +10,17 @@ use crate::constraint::HORIZON;
 use crate::interrupt::Meter;
 use crate::query::{Query, Task};
 use crate::reach::Reach;
+use crate::ripple::Ripple;
 use crate::sets::Sets;
 use crate::sipp::Sipp;
 use crate::steps;
 use crate::table::ConstraintTable;
 use crate::tidal::{Tidal, Tiled};
 use crate::tide::Slopes;
-use crate::walks::{self, Step};
+use crate::walks;
 use crate::{
-    Allowance, Body, Constraint, ConstraintSet, Distances, Holding, Interrupt, Interrupted,
-    LowLevel, Mdd, Occupancy,
+    Allowance, Body, Constraint, ConstraintSet, Distances, Holding, Interrupt, Interrupted, Layer,
+    LowLevel, Marks, Mdd, Occupancy,
 };
 
 /// The size of each of the MDD cache's two generations.
@@ -75,16 +76,15 @@ impl Model {
 
 /// The constraint sets, and the table that holds one of them.
 struct Tasks {
-    model: Arc<Model>,
     sets: Sets,
     table: ConstraintTable,
     loaded: Option<ConstraintSet>,
 }
 
 impl Tasks {
-    fn load(&mut self, set: ConstraintSet) -> Task<'_> {
+    fn load<'a>(&'a mut self, model: &'a Model, set: ConstraintSet) -> Task<'a> {
         let (Model { holding, distances, bodies, .. }, index) =
-            (&*self.model, self.sets.agent(set).index());
+            (model, self.sets.agent(set).index());
         let (instance, body, leaves) =
             (holding.instance(), bodies[index].as_ref(), holding.leaves());
         let start = std::slice::from_ref(&instance.agents()[index].start);
@@ -103,11 +103,15 @@ impl Tasks {
 
 /// Plans for the agents of one instance, one at a time. It owns the scratch space and the caches.
 pub struct Planner {
+    model: Arc<Model>,
     tasks: Tasks,
     reach: Reach,
     tidal: Tidal,
+    ripple: Ripple,
     astar: AStar,
     sipp: Sipp,
+    /// Scratch space for [`Planner::steps`].
+    index_of: Marks,
     meter: Meter,
     lengths: Vec<Known>,
     arrivals: FxHashMap<(ConstraintSet, Vertex, Option<Vertex>), Known>,
@@ -120,11 +124,7 @@ impl Planner {
     /// A planner that computes its own distance tables, and is never interrupted.
     pub fn new(instance: &Instance) -> Self {
         let never = Interrupt::default();
-        let targets: Vec<Vertex> = instance.agents().iter().map(|agent| agent.target).collect();
-        let tables = match Distances::lazy(instance) {
-            Some(lazy) => instance.agents().iter().map(lazy).collect(),
-            None => Distances::to_each(instance.graph(), &targets, &never).unwrap_or_default(),
-        };
+        let tables = Distances::maker(instance)(instance.agents(), &never).unwrap_or_default();
         Self::with_distances(instance, tables, never).expect("nothing interrupts it")
     }
 
@@ -150,7 +150,7 @@ impl Planner {
     /// A planner for another thread. It shares the distance tables and the interrupt, but no constraint set.
     #[must_use]
     pub fn fork(&self) -> Self {
-        Self::assemble(self.tasks.model.clone(), self.meter.interrupt.clone())
+        Self::assemble(self.model.clone(), self.meter.interrupt.clone())
     }
 
     fn assemble(model: Arc<Model>, interrupt: Interrupt) -> Self {
@@ -160,11 +160,14 @@ impl Planner {
             (graphs.map(Graph::vertex_count).fold(map, usize::max), model.bodies.len());
         let table = ConstraintTable::new(vertices);
         Self {
-            tasks: Tasks { model, sets: Sets::new(agents), table, loaded: None },
+            model,
+            tasks: Tasks { sets: Sets::new(agents), table, loaded: None },
             reach: Reach::new(vertices),
             tidal: Tidal::default(),
+            ripple: Ripple::new(vertices),
             astar: AStar::new(vertices),
             sipp: Sipp::new(vertices),
+            index_of: Marks::new(vertices + 2),
             meter: Meter { expanded: 0, interrupt },
             lengths: vec![Known::AtLeast(0); agents],
             arrivals: FxHashMap::default(),
@@ -180,7 +183,7 @@ impl Planner {
 
     /// What paths hold under the instance's rules of motion.
     pub fn holding(&self) -> &Arc<Holding> {
-        &self.tasks.model.holding
+        &self.model.holding
     }
 
     /// An empty table of paths, under the instance's rules of motion.
@@ -190,13 +193,13 @@ impl Planner {
 
     /// The distances to an agent's target on the map, whatever its rules of motion.
     pub fn distances(&self, agent: AgentId) -> &Distances {
-        &self.tasks.model.distances[agent.index()]
+        &self.model.distances[agent.index()]
     }
 
     /// How these agents move, in the instance's order. Not part of the stable interface.
     #[doc(hidden)]
     pub fn bodies(&self, agents: &[AgentId]) -> Result<Vec<Body>, Interrupted> {
-        let Model { holding, bodies, .. } = &*self.tasks.model;
+        let Model { holding, bodies, .. } = &*self.model;
         let is_missing = |agent| agents.contains(&agent) && holding.is_plain(agent);
         let made = Body::of_each(holding, is_missing, self.interrupt())?;
         let all = self.instance().agent_ids().zip(made).filter(|it| agents.contains(&it.0));
@@ -256,12 +259,14 @@ impl Planner {
         limit: Time,
     ) -> Result<Option<Time>, Interrupted> {
         self.lengths[set.index()].within(limit, |limit| {
-            let (model, agent) = (self.tasks.model.clone(), self.tasks.sets.agent(set));
-            let task = self.tasks.load(set);
+            let (model, agent) = (&*self.model, self.tasks.sets.agent(set));
+            let task = self.tasks.load(&self.model, set);
             if task.table.is_empty() && task.body.is_none() && task.least_f() < Distances::FAR {
                 return Ok(Some(task.least_f()).filter(|&length| length <= limit));
             } else if let Some(tiled) = model.tiled(agent, task) {
                 return self.tidal.length(&tiled, limit, &mut self.meter);
+            } else if let Some(planes) = task.planes() {
+                return self.ripple.length(&task, planes, limit, &mut self.meter);
             }
             match self.reach.length(&task, limit, &mut self.meter)? {
                 // Safe intervals assume that an agent can wait, so that was only a bound.
@@ -288,8 +293,11 @@ impl Planner {
         }
         let known = self.arrivals.entry((set, vertex, not_from)).or_insert(Known::AtLeast(0));
         known.within(limit, |limit| {
-            let (model, agent) = (self.tasks.model.clone(), self.tasks.sets.agent(set));
-            let (task, meter) = (self.tasks.load(set), &mut self.meter);
+            let (model, agent) = (&*self.model, self.tasks.sets.agent(set));
+            let (task, meter) = (self.tasks.load(&self.model, set), &mut self.meter);
+            if let Some(planes) = task.planes() {
+                return self.ripple.arrival(&task, planes, (vertex, not_from), limit, meter);
+            }
             let map = &**model.holding.instance().graph();
             match model.tiled(agent, task).filter(|_| task.table.landmarks.is_empty()) {
                 Some(tiled) => self.tidal.arrival(&tiled, (vertex, not_from), limit, meter),
@@ -352,8 +360,8 @@ impl Planner {
         length: Time,
         may_wait: bool,
     ) -> Result<Mdd, Interrupted> {
-        let (model, agent) = (self.tasks.model.clone(), self.agent(set));
-        let task = self.tasks.load(set);
+        let (model, agent) = (&*self.model, self.agent(set));
+        let task = self.tasks.load(&self.model, set);
         match model.tiled(agent, task).filter(|_| !(task.leaves && may_wait)) {
             Some(tiled) => self.tidal.mdd(&tiled, length, may_wait, &mut self.meter),
             None => self.reach.mdd(&task, length, may_wait, &mut self.meter),
@@ -368,8 +376,13 @@ impl Planner {
         set: ConstraintSet,
         length: Time,
         horizon: Time,
-    ) -> Result<Option<Vec<Vec<Step>>>, Interrupted> {
-        walks::layers(&self.tasks.load(set), length, horizon, &mut self.meter)
+    ) -> Result<Option<Vec<Layer>>, Interrupted> {
+        walks::layers(
+            &self.tasks.load(&self.model, set),
+            length,
+            horizon,
+            (&mut self.index_of, &mut self.meter),
+        )
     }
 
     /// A shortest path with the fewest conflicts, or `None` if there is no path.
@@ -397,7 +410,7 @@ impl Planner {
     ) -> Result<Option<Path>, Interrupted> {
         let Some(shortest) = self.length_within(set, allowance.length)? else { return Ok(None) };
         let agent = self.agent(set);
-        let task = self.tasks.load(set);
+        let task = self.tasks.load(&self.model, set);
         let needs_astar = !task.waits_anywhere();
         let most = if needs_astar { shortest + MAX_SLACK / 8 } else { HORIZON };
         let length = allowance.length.min(task.table.max_length).min(most);

@@ -17,6 +17,8 @@ use mapf_core::{AgentId, Graph, Robot, Time, Vertex};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use crate::planes::{Layout, Planes};
+use crate::sweep::Pace;
 use crate::{Distances, Holding, Interrupt, Interrupted};
 
 /// Quarter turns from east, or 0 if agents need not turn.
@@ -38,7 +40,8 @@ type Pose = (Vertex, Phase);
 /// The poses of all agents of one size and step time.
 struct Poses {
     graph: Graph,
-    poses: Vec<Pose>,
+    positions: Vec<Vertex>,
+    phases: Vec<Phase>,
     /// The places that pose `i` holds are `places[ends[i]..ends[i + 1]]`.
     places: Vec<Vertex>,
     ends: Vec<usize>,
@@ -56,6 +59,8 @@ pub struct Body {
     /// The distances to the pose that ends its path.
     pub distances: Distances,
     pub(crate) robot: Robot,
+    /// On a grid, if it may wait anywhere.
+    pub(crate) planes: Option<Arc<Planes>>,
 }
 
 /// The steps between the poses of one size and step time.
@@ -85,6 +90,15 @@ impl Kinematics<'_> {
 
     fn fits(&self, at: Vertex) -> bool {
         !self.holding.cells(self.robot, at).is_empty()
+    }
+
+    /// Where a robot may stand. An order by tiles keeps a search's memory accesses close together.
+    fn positions(&self) -> Vec<Vertex> {
+        let may_stand = |&at: &Vertex| self.fits(at) && !self.no_wait.contains(&at);
+        let mut positions = Vec::from_iter(self.map.vertices().filter(may_stand));
+        let cell = |&at: &Vertex| self.map.grid().map(|grid| grid.cell(at));
+        positions.sort_by_key(|at| cell(at).map(|(x, y)| (y / 8, x / 8)));
+        positions
     }
 
     fn exits(&self, at: Vertex) -> impl Iterator<Item = Vertex> {
@@ -141,6 +155,39 @@ impl Kinematics<'_> {
         });
     }
 
+    /// A table for each target, which is given as a vertex and as a pose.
+    fn distances(
+        &self,
+        poses: &Poses,
+        positions: &[Vertex],
+        targets: [&[Vertex]; 2],
+        interrupt: &Interrupt,
+    ) -> Result<Vec<Distances>, Interrupted> {
+        if self.turn_time == 0 || self.robot.size > 1 || !poses.waits_anywhere {
+            return Distances::to_each(&poses.graph, targets[1], interrupt);
+        }
+        let pace = Pace { step: self.robot.step_time as u16, turn: self.turn_time as u16 };
+        Distances::to_each_turning((self.map, pace), (&poses.graph, positions), targets, interrupt)
+    }
+
+    fn layout(&self, poses: &Poses) -> Option<Arc<Layout>> {
+        let grid = self.map.grid().filter(|_| poses.waits_anywhere)?;
+        Layout::new(poses.positions.iter().zip(&poses.phases).map(|(&at, &phase)| match phase {
+            // Moves in one direction share a plane.
+            Phase::Move(to, done) => {
+                let (from, to) = (grid.cell(at), grid.cell(to));
+                (
+                    from,
+                    (
+                        Phase::Move(Vertex::new(0), done),
+                        Some([to.0.cmp(&from.0), to.1.cmp(&from.1)]),
+                    ),
+                )
+            }
+            _ => (grid.cell(at), (phase, None)),
+        }))
+    }
+
     /// The poses that these lead to, which come first.
     fn explore(&self, mut poses: Vec<Pose>, interrupt: &Interrupt) -> Result<Poses, Interrupted> {
         let mut numbers: FxHashMap<Pose, usize> = poses.iter().copied().zip(0..).collect();
@@ -166,9 +213,11 @@ impl Kinematics<'_> {
             }
         }
         let graph = Graph::from_arcs(poses.len(), arcs).expect("an instance limits its poses");
+        let (positions, phases) = poses.into_iter().unzip();
         Ok(Poses {
             graph,
-            poses,
+            positions,
+            phases,
             places,
             ends,
             holders,
@@ -213,14 +262,11 @@ impl Body {
             });
             let (terminals, mut first, mut numbers) =
                 (terminals.collect::<Vec<_>>(), Vec::new(), FxHashMap::default());
-            // Poses in the map's order keep a search's memory accesses close together.
             let headings = if motion.turn_time > 0 { 4 } else { 1 };
-            let positions = instance
-                .graph()
-                .vertices()
-                .filter(|&at| kinematics.fits(at) && !kinematics.no_wait.contains(&at));
-            let standing =
-                positions.flat_map(|at| (0..headings).map(move |it| (at, Phase::Stand(it))));
+            let positions = kinematics.positions();
+            let standing = positions
+                .iter()
+                .flat_map(|&at| (0..headings).map(move |it| (at, Phase::Stand(it))));
             for pose in standing.chain(terminals.iter().flatten().copied()) {
                 numbers.entry(pose).or_insert_with(|| {
                     first.push(pose);
@@ -228,11 +274,15 @@ impl Body {
                 });
             }
             let poses = Arc::new(kinematics.explore(first, interrupt)?);
-            for (agent, terminals) in agents.iter().zip(&terminals) {
-                let distances = Distances::to(&poses.graph, numbers[&terminals[0]], interrupt)?;
+            let layout = kinematics.layout(&poses);
+            let (targets, lasts): (Vec<_>, Vec<_>) =
+                terminals.iter().map(|it| (it[0].0, numbers[&it[0]])).unzip();
+            let tables = kinematics.distances(&poses, &positions, [&targets, &lasts], interrupt)?;
+            for ((agent, terminals), distances) in agents.iter().zip(&terminals).zip(tables) {
                 let starts = terminals[1..].iter().map(|pose| numbers[pose]).collect();
+                let (robot, planes) = (kinematics.robot, layout.as_ref().map(Planes::new));
                 bodies[agent.index()] =
-                    Some(Self { poses: poses.clone(), starts, distances, robot: kinematics.robot });
+                    Some(Self { poses: poses.clone(), starts, distances, robot, planes });
             }
         }
         Ok(bodies)
@@ -247,18 +297,21 @@ impl Body {
     /// The vertex that a path shows for a pose.
     #[inline]
     pub fn position(&self, pose: Vertex) -> Vertex {
-        self.poses.poses[pose.index()].0
+        self.poses.positions[pose.index()]
     }
 
     /// The places that a pose holds.
     #[inline]
     pub fn places(&self, pose: Vertex) -> &[Vertex] {
-        &self.poses.places[self.poses.ends[pose.index()]..self.poses.ends[pose.index() + 1]]
+        let (Poses { places, ends, .. }, index) = (&*self.poses, pose.index());
+        // If each pose holds one place, `ends` is not worth a cache miss.
+        let is_single = places.len() + 1 == ends.len() && self.robot.size == 1;
+        if is_single { &places[index..=index] } else { &places[ends[index]..ends[index + 1]] }
     }
 
     /// Whether the pose is one in which a robot waits.
     pub fn stands(&self, pose: Vertex) -> bool {
-        matches!(self.poses.poses[pose.index()].1, Phase::Stand(_))
+        matches!(self.poses.phases[pose.index()], Phase::Stand(_))
     }
 
     pub(crate) fn holders(&self, place: Vertex) -> &[Vertex] {

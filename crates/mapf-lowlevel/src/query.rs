@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::constraint::HORIZON;
 use crate::holding::Stay;
+use crate::planes::Planes;
 use crate::table::ConstraintTable;
 use crate::{Body, Distances, Occupancy};
 
@@ -40,10 +41,21 @@ pub(crate) struct Task<'a> {
     pub leaves: bool,
 }
 
-impl Task<'_> {
+impl<'a> Task<'a> {
+    /// The agent's body, if its poses lie in planes.
+    pub fn planes(&self) -> Option<(&'a Body, &'a Planes)> {
+        Some((self.body?, self.body?.planes.as_deref()?))
+    }
+
     /// Whether the path of length 0 from this start is allowed.
     pub fn may_rest_at(&self, start: Vertex) -> bool {
         start == self.target && self.table.hold == 0 && self.table.allows(start, start, 0)
+    }
+
+    /// Whether a path may end with a move to this vertex at this time.
+    #[inline]
+    pub fn ends_with(&self, vertex: Vertex, time: Time) -> bool {
+        vertex == self.target && time >= self.table.hold
     }
 
     #[inline]

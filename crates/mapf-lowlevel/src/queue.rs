@@ -38,6 +38,22 @@ impl BucketQueue {
         self.heads[self.cursor] = next;
         Some((self.cursor as u32, item as usize))
     }
+
+    /// The least key.
+    #[inline]
+    pub fn least(&mut self) -> Option<u32> {
+        self.cursor += self.heads.get(self.cursor..)?.iter().position(|&head| head != NONE)?;
+        Some(self.cursor as u32)
+    }
+
+    /// An item with this key.
+    #[inline]
+    pub fn pop_at(&mut self, key: u32) -> Option<usize> {
+        let head = self.heads.get_mut(key as usize)?;
+        let &(item, next) = self.entries.get(*head as usize)?;
+        *head = next;
+        Some(item as usize)
+    }
 }
 
 /// Ordered by a number of conflicts, which never falls during a search, and then by a key.

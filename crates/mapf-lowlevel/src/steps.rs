@@ -38,7 +38,7 @@ pub(crate) fn length(
                         continue;
                     } else if time + distance > bound {
                         is_cut = true;
-                    } else if to == task.target && to != from && time >= task.table.hold {
+                    } else if to != from && task.ends_with(to, time) {
                         return Ok(Some(time));
                     } else if seen.get(to).is_none() {
                         seen.set(to, 0);

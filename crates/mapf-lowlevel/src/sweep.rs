@@ -2,7 +2,9 @@
 //!
 //! Every step is the same for all targets, so it compiles to vector instructions. A sweep follows paths
 //! until they turn back, so open maps need few. Mazes need many, and are left to breadth-first search.
+//! For agents that turn, a vertex has four distances: facing east, south, west and north.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use mapf_core::{Graph, Grid, Vertex};
@@ -13,16 +15,46 @@ pub(crate) const LANES: usize = 16;
 /// Past this many visits to each vertex, breadth-first search is the cheaper way.
 const MAX_VISITS: usize = 40;
 
-type Lanes = [u16; LANES];
+pub(crate) type Lanes = [u16; LANES];
 
 const UNREACHED: Lanes = [u16::MAX; LANES];
 
 #[inline]
-fn relaxed(mut own: Lanes, neighbour: Lanes) -> Lanes {
+fn relaxed(mut own: Lanes, neighbour: Lanes, cost: u16) -> Lanes {
     for lane in 0..LANES {
-        own[lane] = own[lane].min(neighbour[lane].saturating_add(1));
+        own[lane] = own[lane].min(neighbour[lane].saturating_add(cost));
     }
     own
+}
+
+#[inline]
+fn note_gains(gains: &mut Lanes, old: Lanes, new: Lanes) {
+    for lane in 0..LANES {
+        gains[lane] |= old[lane] ^ new[lane];
+    }
+}
+
+/// The timesteps of a move, and of a quarter turn.
+#[derive(Clone, Copy)]
+pub(crate) struct Pace {
+    pub step: u16,
+    pub turn: u16,
+}
+
+impl Pace {
+    /// Lets the headings of a vertex gain from each other.
+    #[inline(always)]
+    fn turned(self, [east, south, west, north]: [Lanes; 4]) -> [Lanes; 4] {
+        let (level, upright) = (relaxed(east, west, 0), relaxed(south, north, 0));
+        let (level, upright) =
+            (relaxed(level, upright, self.turn), relaxed(upright, level, self.turn));
+        [
+            relaxed(east, upright, self.turn),
+            relaxed(south, level, self.turn),
+            relaxed(west, upright, self.turn),
+            relaxed(north, level, self.turn),
+        ]
+    }
 }
 
 pub(crate) struct Sweeper<'a> {
@@ -32,18 +64,21 @@ pub(crate) struct Sweeper<'a> {
     /// The stretches of free cells, and those of each row.
     runs: Vec<Range<usize>>,
     rows: Vec<Range<usize>>,
+    /// If agents turn.
+    pace: Option<Pace>,
     distances: Vec<Lanes>,
 }
 
 impl<'a> Sweeper<'a> {
-    pub fn new(graph: &Graph, grid: &'a Grid) -> Self {
-        let count = graph.vertex_count();
+    pub fn new(graph: &Graph, grid: &'a Grid, pace: Option<Pace>) -> Self {
+        let (count, headings) = (graph.vertex_count(), if pace.is_some() { 4 } else { 1 });
         let mut sweeper = Self {
             grid,
             across: [vec![count as u32; count], vec![count as u32; count]],
             runs: Vec::new(),
             rows: vec![0..0; grid.height() as usize],
-            distances: vec![UNREACHED; count + 1],
+            pace,
+            distances: vec![UNREACHED; headings * (count + 1)],
         };
         for vertex in graph.vertices() {
             let ((x, y), index) = (grid.cell(vertex), vertex.index());
@@ -63,14 +98,14 @@ impl<'a> Sweeper<'a> {
         sweeper
     }
 
-    /// Each vertex's distance to each of up to [`LANES`] targets, with `u16::MAX` for none.
+    /// Each vertex's distances to each of up to [`LANES`] targets, with `u16::MAX` for none.
     /// `None` if the map winds too much.
     pub fn sweep(
         &mut self,
         targets: &[Vertex],
         interrupt: &Interrupt,
     ) -> Result<Option<&[Lanes]>, Interrupted> {
-        let (count, height) = (self.distances.len() - 1, self.rows.len());
+        let (count, height) = (self.across[0].len(), self.rows.len());
         self.distances.fill(UNREACHED);
         // Whether a row's neighbour above, and below, has changed since the row last looked at it.
         let mut pending = vec![[false; 2]; height + 2];
@@ -79,10 +114,21 @@ impl<'a> Sweeper<'a> {
         };
         for (lane, &target) in targets.iter().enumerate() {
             let (row, index) = (self.grid.cell(target).1 as usize, target.index());
-            for run in self.runs[self.rows[row].clone()].iter().filter(|run| run.contains(&index)) {
-                run.clone().for_each(|vertex| {
-                    self.distances[vertex][lane] = vertex.abs_diff(index) as u16
-                });
+            let run = self.runs[self.runs.partition_point(|run| run.end <= index)].clone();
+            for vertex in run {
+                let steps = vertex.abs_diff(index) as u16;
+                let Some(Pace { step, turn }) = self.pace else {
+                    self.distances[vertex][lane] = steps;
+                    continue;
+                };
+                let turns = match vertex.cmp(&index) {
+                    Ordering::Less => [0, 1, 2, 1],
+                    Ordering::Equal => [0; 4],
+                    Ordering::Greater => [2, 1, 0, 1],
+                };
+                for (lanes, turns) in self.distances[4 * vertex..].iter_mut().zip(turns) {
+                    lanes[lane] = steps.saturating_mul(step).saturating_add(turns * turn);
+                }
             }
             spread(&mut pending, row);
         }
@@ -98,7 +144,11 @@ impl<'a> Sweeper<'a> {
                     for run in self.rows[row].clone() {
                         // Starting a run costs as much as a few vertices.
                         visits += self.runs[run].len() + 2;
-                        if self.relax(self.runs[run].clone(), side) {
+                        let gained = match self.pace {
+                            None => self.relax(self.runs[run].clone(), side),
+                            Some(pace) => self.relax_turning(self.runs[run].clone(), side, pace),
+                        };
+                        if gained {
                             spread(&mut pending, row);
                         }
                     }
@@ -106,7 +156,7 @@ impl<'a> Sweeper<'a> {
             }
             side = 1 - side;
         }
-        Ok(Some(&self.distances[..count]))
+        Ok(Some(&self.distances[..self.distances.len() / (count + 1) * count]))
     }
 
     /// Lets a run gain from the row on one side of it. True if it did.
@@ -115,18 +165,40 @@ impl<'a> Sweeper<'a> {
         let (mut carried, mut gains) = (UNREACHED, [0; LANES]);
         for (vertex, &across) in run.clone().zip(&self.across[side][run.clone()]) {
             let own = self.distances[vertex];
-            carried = relaxed(relaxed(own, self.distances[across as usize]), carried);
-            for lane in 0..LANES {
-                gains[lane] |= carried[lane] ^ own[lane];
-            }
+            carried = relaxed(relaxed(own, self.distances[across as usize], 1), carried, 1);
+            note_gains(&mut gains, own, carried);
             self.distances[vertex] = carried;
         }
         if gains == [0; LANES] {
             return false;
         }
         for own in self.distances[run].iter_mut().rev() {
-            carried = relaxed(*own, carried);
+            carried = relaxed(*own, carried, 1);
             *own = carried;
+        }
+        true
+    }
+
+    /// As [`Self::relax`]. Every gain begins with the heading that faces the other row.
+    fn relax_turning(&mut self, run: Range<usize>, side: usize, pace: Pace) -> bool {
+        let (distances, facing) = (self.distances.as_chunks_mut::<4>().0, 3 - 2 * side);
+        let mut gains = [0; LANES];
+        for (vertex, &across) in run.clone().zip(&self.across[side][run.clone()]) {
+            let own = distances[vertex][facing];
+            distances[vertex][facing] = relaxed(own, distances[across as usize][facing], pace.step);
+            note_gains(&mut gains, own, distances[vertex][facing]);
+        }
+        if gains == [0; LANES] {
+            return false;
+        }
+        let (mut west, mut east) = (UNREACHED, UNREACHED);
+        for own in &mut distances[run.clone()] {
+            west = relaxed(relaxed(own[2], own[facing], pace.turn), west, pace.step);
+            own[2] = west;
+        }
+        for own in distances[run].iter_mut().rev() {
+            east = relaxed(relaxed(own[0], own[facing], pace.turn), east, pace.step);
+            *own = pace.turned([east, own[1], own[2], own[3]]);
         }
         true
     }

@@ -64,7 +64,7 @@ impl Tables {
         });
         monitor.raise(total.load(Ordering::Relaxed));
         let made = vec![OnceLock::new(); agents.len()];
-        let lazy = Distances::lazy(instance);
+        let maker = Distances::maker(instance);
         // A batch shares its set-up, but on a huge map the bound should not wait for a whole one.
         let size = match (graph.vertex_count(), pool) {
             (HUGE.., _) => 1,
@@ -73,14 +73,7 @@ impl Tables {
         };
         let make = |(batch, agents): (usize, &[Agent])| {
             let missing = agents.iter().filter(|it| !self.by_target.contains_key(&it.target));
-            let new = match &lazy {
-                Some(lazy) => missing.map(lazy).collect(),
-                None => {
-                    let targets = Vec::from_iter(missing.map(|agent| agent.target));
-                    Distances::to_each(graph, &targets, &interrupt)?
-                }
-            };
-            let mut new = new.into_iter();
+            let mut new = maker(&Vec::from_iter(missing.copied()), &interrupt)?.into_iter();
             let tables = agents.iter().filter_map(|agent| {
                 self.by_target.get(&agent.target).cloned().or_else(|| new.next())
             });

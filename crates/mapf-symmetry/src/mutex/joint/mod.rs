@@ -13,7 +13,7 @@
 mod mutexes;
 
 use mapf_core::{Path, Time, Vertex};
-use mapf_lowlevel::{Constraint, ConstraintSet, Interrupted, Occupancy, Planner, Step};
+use mapf_lowlevel::{Constraint, ConstraintSet, Interrupted, Layer, Occupancy, Planner, Step};
 use rustc_hash::FxHashSet;
 
 use mutexes::{Direction, Mutexes, Poses};
@@ -93,7 +93,7 @@ impl Joint {
         }
         let [first, second] = [0, 1].map(|side| {
             let steps = mutexes.layers(side).iter().zip(&walk);
-            Path::new(steps.map(|(layer, poses)| layer[poses[side]].position).collect())
+            Path::new(steps.map(|(layer, poses)| layer.step(poses[side]).position).collect())
         });
         Ok(first.zip(second).map(Into::into))
     }
@@ -134,9 +134,9 @@ impl Joint {
                 let steps = &self.0.layers(side)[layer];
                 let mut places = only_held_by(steps, &dead[side]);
                 let leads_out =
-                    |step: &&Step| step.next.iter().any(|&next| !after[side][next as usize]);
+                    |step: &Step<'_>| step.next.iter().any(|&next| !after[side][next as usize]);
                 let rim: FxHashSet<_> =
-                    steps.iter().filter(leads_out).flat_map(|step| &step.places).collect();
+                    steps.steps().filter(leads_out).flat_map(|step| step.places).collect();
                 places.retain(|place| rim.contains(place));
                 nodes[side].extend(places.into_iter().map(|place| (place, self.0.time(layer))));
             }
@@ -185,10 +185,10 @@ impl Joint {
 }
 
 /// For each pose, the fewest meetings from there on.
-fn fewest_ahead(layers: &[Vec<Step>], met: impl Fn(Vertex, Time) -> usize) -> Vec<Vec<usize>> {
+fn fewest_ahead(layers: &[Layer], met: impl Fn(Vertex, Time) -> usize) -> Vec<Vec<usize>> {
     let mut ahead: Vec<Vec<usize>> = vec![Vec::new(); layers.len()];
     for (time, layer) in layers.iter().enumerate().rev() {
-        ahead[time] = Vec::from_iter(layer.iter().map(|step| {
+        ahead[time] = Vec::from_iter(layer.steps().map(|step| {
             let later = step.next.iter().map(|&next| ahead[time + 1][next as usize]).min();
             let now = step.places.iter().map(|&place| met(place, time as Time));
             later.unwrap_or(0) + now.sum::<usize>()
@@ -198,9 +198,9 @@ fn fewest_ahead(layers: &[Vec<Step>], met: impl Fn(Vertex, Time) -> usize) -> Ve
 }
 
 /// The places that some of a layer's poses hold, and no others do. Sorted.
-fn only_held_by(layer: &[Step], members: &[bool]) -> Vec<Vertex> {
+fn only_held_by(layer: &Layer, members: &[bool]) -> Vec<Vertex> {
     let held = layer
-        .iter()
+        .steps()
         .zip(members)
         .flat_map(|(step, &is_in)| step.places.iter().map(move |&it| (it, is_in)));
     let mut held = Vec::from_iter(held);

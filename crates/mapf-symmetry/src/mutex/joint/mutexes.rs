@@ -10,7 +10,7 @@
 //! A pair of steps shows two timesteps. That is every collision under `robust` 1, and some of them under more.
 
 use mapf_core::{Time, Vertex};
-use mapf_lowlevel::{ConstraintSet, Interrupted, Marks, Planner, Step};
+use mapf_lowlevel::{ConstraintSet, Interrupted, Layer, Marks, Planner, Step};
 
 use crate::mutex::matrix::Matrix;
 
@@ -35,22 +35,8 @@ struct Side {
     /// The constraints, the length and the horizon.
     key: Option<(ConstraintSet, Time, Time)>,
     /// Empty if the poses are too many.
-    layers: Vec<Vec<Step>>,
+    layers: Vec<Layer>,
     is_reversed: bool,
-}
-
-impl Side {
-    fn reverse(&mut self) {
-        for layer in (1..self.layers.len()).rev() {
-            let [earlier, later] =
-                self.layers.get_disjoint_mut([layer - 1, layer]).expect("two layers");
-            for (step, own) in earlier.iter_mut().zip(0..) {
-                step.next.drain(..).for_each(|next| later[next as usize].next.push(own));
-            }
-        }
-        self.layers.reverse();
-        self.is_reversed ^= true;
-    }
 }
 
 /// The poses of one layer that hold each place, as linked lists.
@@ -60,15 +46,22 @@ struct Holders {
 }
 
 impl Holders {
-    fn show(&mut self, layer: &[Step]) {
+    fn show(&mut self, layer: &Layer) {
         self.last_of.clear();
         self.entries.clear();
-        for (index, step) in layer.iter().enumerate() {
-            for &place in &step.places {
+        for (index, step) in layer.steps().enumerate() {
+            for &place in step.places {
                 self.entries.push((index, self.last_of.get(place)));
                 self.last_of.set(place, self.entries.len() - 1);
             }
         }
+    }
+
+    /// Whether two layers have a place in common. It forgets the layer that was shown.
+    fn overlap(&mut self, first: &Layer, second: &Layer) -> bool {
+        self.last_of.clear();
+        first.places().iter().for_each(|&place| self.last_of.set(place, 0));
+        second.places().iter().any(|&place| self.last_of.get(place).is_some())
     }
 
     fn of(&self, place: Vertex) -> impl Iterator<Item = usize> {
@@ -127,7 +120,8 @@ impl Mutexes {
                 return Ok(None);
             }
             if side.is_reversed != is_reversed {
-                side.reverse();
+                Layer::reverse(&mut side.layers);
+                side.is_reversed = is_reversed;
             }
         }
         if self.matrices.is_empty() {
@@ -138,7 +132,7 @@ impl Mutexes {
         while self.done > last && !self.all_collide() {
             planner.interrupt().check()?;
             let layer = self.done - 1;
-            let [first, second] = [0, 1].map(|side| self.layers(side)[layer].len());
+            let [first, second] = [0, 1].map(|side| self.layers(side)[layer].width());
             let size = first.saturating_mul(second);
             if size > MAX_PAIRS - self.pairs {
                 return Ok(None);
@@ -156,7 +150,7 @@ impl Mutexes {
         self.matrices.get(self.done).is_some_and(Matrix::is_full)
     }
 
-    pub fn layers(&self, side: usize) -> &[Vec<Step>] {
+    pub fn layers(&self, side: usize) -> &[Layer] {
         &self.sides[side].layers
     }
 
@@ -171,7 +165,7 @@ impl Mutexes {
     /// Which poses of each side are mutex with all of the other's.
     pub fn dead(&self, layer: usize) -> [Vec<bool>; 2] {
         let mut dead =
-            [layer % 2, 1 - layer % 2].map(|side| vec![false; self.layers(side)[layer].len()]);
+            [layer % 2, 1 - layer % 2].map(|side| vec![false; self.layers(side)[layer].width()]);
         let [rows, columns] = &mut dead;
         self.matrices[layer].find_full(rows, columns);
         dead.swap(0, layer % 2);
@@ -186,7 +180,9 @@ impl Mutexes {
         places: impl Fn(Vertex) -> bool,
     ) -> Vec<usize> {
         let steps = &self.layers(side)[layer];
-        (0..steps.len()).filter(|&pose| steps[pose].places.iter().any(|&it| places(it))).collect()
+        (0..steps.width())
+            .filter(|&pose| steps.step(pose).places.iter().any(|&it| places(it)))
+            .collect()
     }
 
     pub fn is_mutex(&self, layer: usize, poses: Poses) -> bool {
@@ -209,14 +205,15 @@ impl Mutexes {
     /// The poses after each pair of steps that neither collides nor leads to a mutex.
     pub fn ways_on(&self, layer: usize, poses: Poses) -> impl Iterator<Item = Poses> {
         let at = move |layer: usize, [a, b]: Poses| {
-            [&self.layers(0)[layer][a], &self.layers(1)[layer][b]]
+            [self.layers(0)[layer].step(a), self.layers(1)[layer].step(b)]
         };
         let [a, b] = at(layer, poses);
         let pairs =
             a.next.iter().flat_map(|&a| b.next.iter().map(move |&b| [a as usize, b as usize]));
         pairs.filter(move |&next| !self.is_mutex(layer + 1, next)).filter(move |&next| {
             let [next_a, next_b] = at(layer + 1, next);
-            let share = |a: &Step, b: &Step| a.places.iter().any(|place| b.places.contains(place));
+            let share =
+                |a: Step<'_>, b: Step<'_>| a.places.iter().any(|place| b.places.contains(place));
             let follow = [share(next_a, b), share(a, next_b)];
             match self.is_robust {
                 true => follow == [false; 2],
@@ -231,13 +228,15 @@ impl Mutexes {
     /// The mutexes of a layer, from those of the next.
     fn step(&mut self, layer: usize) -> Matrix {
         let (row, column) = (layer % 2, 1 - layer % 2);
-        let counts = [0, 1].map(|side| self.layers(side)[layer].len());
+        let counts = [0, 1].map(|side| self.layers(side)[layer].width());
         let mut matrix = Matrix::default();
         matrix.reset(counts[row], counts[column]);
         if let Some(later) = self.matrices.get(layer + 1).filter(|later| !later.is_clear()) {
             let edges = |side: usize| {
-                let steps = self.layers(side)[layer].iter().zip(0..);
-                Vec::from_iter(steps.flat_map(|(it, own)| it.next.iter().map(move |&to| (to, own))))
+                let steps = self.layers(side)[layer].steps().zip(0..);
+                let mut edges = Vec::with_capacity(4 * counts[side]);
+                steps.for_each(|(it, own)| edges.extend(it.next.iter().map(|&to| (to, own))));
+                edges
             };
             let mut flipped = Matrix::default();
             matrix.intersect(later, counts[column], &edges(column));
@@ -246,10 +245,13 @@ impl Mutexes {
         }
         // Steps collide only where one agent holds, now or next, what the other holds now.
         for side in 0..1 + usize::from(self.is_robust) {
-            self.holders.show(&self.sides[1 - side].layers[layer]);
-            let layers = self.layers(side);
-            for (own, step) in layers[layer].iter().enumerate() {
-                let mut meet = |held: &Step, is_now: bool| {
+            let (layers, others) = (&self.sides[side].layers, &self.sides[1 - side].layers[layer]);
+            if !layers[layer..].iter().take(2).any(|own| self.holders.overlap(own, others)) {
+                continue;
+            }
+            self.holders.show(others);
+            for (own, step) in layers[layer].steps().enumerate() {
+                let mut meet = |held: Step<'_>, is_now: bool| {
                     for other in held.places.iter().flat_map(|&place| self.holders.of(place)) {
                         let poses = if side == 0 { [own, other] } else { [other, own] };
                         if !matrix.get(poses[row], poses[column])
@@ -260,7 +262,9 @@ impl Mutexes {
                     }
                 };
                 meet(step, true);
-                step.next.iter().for_each(|&next| meet(&layers[layer + 1][next as usize], false));
+                step.next
+                    .iter()
+                    .for_each(|&next| meet(layers[layer + 1].step(next as usize), false));
             }
         }
         matrix
