@@ -97,6 +97,7 @@ impl Scheduler {
             plans_slowly: !worker.planner.holding().is_textbook(),
             certifies: worker.monitor.certifies(),
             has_plan: gap.is_some(),
+            relative_gap: gap.unwrap_or(0) as f64 / lower_bound.max(1) as f64,
             exact_merit: serving(Purpose::Exact).map(merit).sum(),
             plan_merit: serving(Purpose::Plan)
                 .chain(serving(Purpose::Improvement))

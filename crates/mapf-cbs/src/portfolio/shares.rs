@@ -29,6 +29,8 @@ const BOUND: f64 = 4.0;
 const SETTLING: u64 = 25_000;
 /// The least and the most that plans get, beside the exact search's 1. No search is ever starved.
 const PLAN_SHARES: [f64; 2] = [0.04, 2.0];
+/// Repair gets the most only if the gap is so large a part of the bound. A narrow one promises a proof.
+const WIDE_GAP: f64 = 0.1;
 /// The most while there is no plan.
 const FIRST_PLAN_SHARE: f64 = 12.0;
 
@@ -43,6 +45,8 @@ pub(super) struct Outlook {
     /// Whether a factor above 1 is accepted.
     pub is_bounded: bool,
     pub has_plan: bool,
+    /// The gap over the lower bound, once there is a plan.
+    pub relative_gap: f64,
     pub certifies: bool,
     /// Whether a first plan takes long, as it does by repair.
     pub plans_slowly: bool,
@@ -101,7 +105,11 @@ impl Outlook {
     /// What the anytime searches get together.
     fn plans(&self) -> f64 {
         let [least, most] = PLAN_SHARES;
-        let most = if self.has_plan { most } else { FIRST_PLAN_SHARE };
+        let most = match self.has_plan {
+            true if self.plans_slowly => (most * self.relative_gap / WIDE_GAP).clamp(least, most),
+            true => most,
+            false => FIRST_PLAN_SHARE,
+        };
         let earned = match self.has_plan {
             true => self.plan_merit / self.exact_merit,
             false => 1.0,
