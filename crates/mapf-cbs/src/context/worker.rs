@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 use std::sync::Arc;
 use std::time::Duration;
 
-use mapf_core::Time;
+use mapf_core::{AgentId, Path, Time};
 use mapf_lowlevel::{Conflict, ConstraintSet, Interrupted, Planner};
 use mapf_symmetry::{Cardinality, Reasoner, Side, Split, SplitKind};
 use rustc_hash::FxHashMap;
@@ -67,6 +67,25 @@ impl Worker {
     /// Counts work that the planner does not.
     pub fn charge(&mut self, work: u64) {
         self.charged += work;
+    }
+
+    /// [`Node::place`], with its work counted.
+    pub fn place(&mut self, node: &mut Node, agent: AgentId, path: Path) {
+        let (length, known) = (u64::from(path.length()), node.conflicts().len());
+        // Lifting a former path looks at every conflict.
+        let conflicts = match node.place(agent, path) {
+            Some(_) => known / 8,
+            None => node.conflicts().len() - known,
+        };
+        self.charge(4 * length + conflicts as u64);
+    }
+
+    /// How many conflicts the agent would have on this path.
+    pub fn count_conflicts(&mut self, node: &Node, agent: AgentId, path: &Path) -> usize {
+        let mut conflicts = Vec::new();
+        node.occupancy().conflicts(agent, path, &mut conflicts);
+        self.charge(path.length().into());
+        conflicts.len()
     }
 
     /// The class of a vertex or edge conflict, before any symmetry reasoning.

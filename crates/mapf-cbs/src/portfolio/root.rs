@@ -65,9 +65,7 @@ impl Search for Root {
         let path = branch::shortest(worker, self.node.set(agent), self.node.occupancy())?;
         let path = path.ok_or_else(|| worker.monitor.stop(Reason::Unreachable(agent)))?;
         worker.monitor.log(|proof| proof.raise_length(agent, path.length()));
-        let (length, known) = (u64::from(path.length()), self.node.conflicts().len());
-        self.node.place(agent, path);
-        worker.charge(4 * length + (self.node.conflicts().len() - known) as u64);
+        worker.place(&mut self.node, agent, path);
         Ok(Turn::Again)
     }
 

@@ -29,8 +29,10 @@ const BOUND: f64 = 4.0;
 const SETTLING: u64 = 25_000;
 /// The least and the most that plans get, beside the exact search's 1. No search is ever starved.
 const PLAN_SHARES: [f64; 2] = [0.04, 2.0];
-/// Repair gets the most only if the gap is so large a part of the bound. A narrow one promises a proof.
-const WIDE_GAP: f64 = 0.1;
+/// Plans get the most only if the gap is so large a part of the bound: a narrow one promises a proof, and
+/// leaves them little to gain. Repair gains less for its work than the textbook's searches do.
+const WIDE_GAP: f64 = 0.01;
+const WIDE_GAP_OF_REPAIR: f64 = 0.1;
 /// The most while there is no plan.
 const FIRST_PLAN_SHARE: f64 = 12.0;
 
@@ -105,9 +107,9 @@ impl Outlook {
     /// What the anytime searches get together.
     fn plans(&self) -> f64 {
         let [least, most] = PLAN_SHARES;
+        let wide = if self.plans_slowly { WIDE_GAP_OF_REPAIR } else { WIDE_GAP };
         let most = match self.has_plan {
-            true if self.plans_slowly => (most * self.relative_gap / WIDE_GAP).clamp(least, most),
-            true => most,
+            true => (most * self.relative_gap / wide).clamp(least, most),
             false => FIRST_PLAN_SHARE,
         };
         let earned = match self.has_plan {

@@ -15,6 +15,8 @@ use crate::context::{Literal, Rule, Worker};
 /// How many conflicts are classified by their MDDs, and how many of those get symmetry reasoning.
 const CLASSIFIED: usize = 500;
 const EXAMINED: usize = 30;
+/// Classifying ends after so much work, since on a wide open map the MDDs would not all fit in the cache.
+const CLASSIFYING_WORK: u64 = 50_000;
 
 struct Candidate {
     conflict: Conflict,
@@ -47,10 +49,7 @@ impl Prover {
             return Ok(());
         };
         let mut context = None;
-        if !self.atoms.holding.is_textbook()
-            && best.disjunction.kind <= SplitKind::Rectangle
-            && best.delays != [None; 2]
-        {
+        if best.disjunction.kind <= SplitKind::Rectangle && best.delays != [None; 2] {
             match self.propagate_mutexes(worker, best.conflict.agents)? {
                 Finding::Nothing => {}
                 Finding::Bypass => return Ok(()),
@@ -93,10 +92,13 @@ impl Prover {
 
     /// The conflicts to examine: those of the most active agents first, and then the most cardinal.
     fn shortlist(&self, worker: &mut Worker) -> Result<Vec<Conflict>, Interrupted> {
-        // Activities are not negative, so their bits order them.
+        // Activities are not negative, so their bits order them, and leave the top one free.
         let activity = |agent: AgentId| self.clauses.activity[agent.index()].to_bits();
         let least = |[a, b]: [AgentId; 2]| activity(a).min(activity(b));
-        let key = |it: &Conflict| (least(it.agents), Cardinality::NonCardinal, *it);
+        // Threads begin at different conflicts, so that they find different cores.
+        let is_first = |agents| self.clauses.trail.level > 0 || self.link.owns(agents);
+        let urgency = |agents| u64::from(is_first(agents)) << 63 | least(agents);
+        let key = |it: &Conflict| (urgency(it.agents), Cardinality::NonCardinal, *it);
         let order = |a: &(u64, Cardinality, Conflict), b: &(u64, Cardinality, Conflict)| {
             (b.0, b.1).cmp(&(a.0, a.1)).then(a.2.cmp(&b.2))
         };
@@ -106,7 +108,12 @@ impl Prover {
             ranked.select_nth_unstable_by(CLASSIFIED, order);
             ranked.truncate(CLASSIFIED);
         }
+        ranked.sort_unstable_by(order);
+        let budget = worker.work() + CLASSIFYING_WORK;
         for (_, cardinality, conflict) in &mut ranked {
+            if worker.work() > budget {
+                break;
+            }
             *cardinality = worker.cardinality(&self.node, conflict)?;
         }
         ranked.sort_unstable_by(order);

@@ -6,6 +6,8 @@
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use mapf_core::AgentId;
+
 use super::atoms::Statement;
 
 /// A thread that is this far behind misses the next clauses.
@@ -54,6 +56,7 @@ pub(super) struct Exchange {
 pub(crate) struct Link {
     pub(super) exchange: Arc<Exchange>,
     pub(super) thread: usize,
+    threads: usize,
 }
 
 impl Link {
@@ -61,7 +64,12 @@ impl Link {
     pub fn between(threads: usize) -> impl Iterator<Item = Self> {
         let exchange =
             Arc::new(Exchange { ledger: Mutex::default(), clauses: Mailboxes::new(threads) });
-        (0..threads).map(move |thread| Self { exchange: exchange.clone(), thread })
+        (0..threads).map(move |thread| Self { exchange: exchange.clone(), thread, threads })
+    }
+
+    /// Whether the cores of these two agents are this thread's to look for first.
+    pub(super) fn owns(&self, [first, second]: [AgentId; 2]) -> bool {
+        (first.index() + second.index()) % self.threads == self.thread
     }
 }
 

@@ -5,6 +5,7 @@
 use mapf_core::{AgentId, Time};
 use mapf_lowlevel::Interrupted;
 
+use super::exchange::Link;
 use crate::context::{Node, Worker};
 
 const FIRST_BATCH: u64 = 4;
@@ -18,9 +19,14 @@ pub(super) struct Harvest {
 }
 
 impl Harvest {
-    pub fn new(worker: &mut Worker, root: &Node, shortest: &[Time]) -> Result<Self, Interrupted> {
+    pub fn new(
+        worker: &mut Worker,
+        root: &Node,
+        shortest: &[Time],
+        link: &Link,
+    ) -> Result<Self, Interrupted> {
         let mut waiting = Vec::new();
-        for conflict in root.conflicts() {
+        for conflict in root.conflicts().iter().filter(|conflict| link.owns(conflict.agents)) {
             let [first, second] = conflict.agents.map(|agent| shortest[agent.index()]);
             waiting.push((conflict.time.saturating_sub(first.min(second)), conflict.agents));
         }

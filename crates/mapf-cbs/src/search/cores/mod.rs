@@ -17,7 +17,9 @@ mod harvest;
 mod hitting_set;
 mod oll;
 mod pairs;
+mod patience;
 mod prover;
+mod recall;
 mod record;
 mod sat;
 mod state;
@@ -50,7 +52,6 @@ const MAX_SETS: usize = if cfg!(test) { 150 } else { 400_000 };
 pub(crate) struct Cores {
     /// No other search holds its constraint sets, so its planner can be replaced.
     own: Worker,
-    link: Link,
     hitting_set: HittingSet,
     prover: Prover,
     harvest: Harvest,
@@ -62,8 +63,9 @@ pub(crate) struct Cores {
     steps_left: usize,
     interval: u64,
     restart_at: u64,
-    /// The prover's work up to the end of the last round, and in that round.
-    proving: (u64, u64),
+    /// The prover's work up to the end of the last round.
+    earlier_rounds: u64,
+    last_round: u64,
     work: u64,
 }
 
@@ -83,17 +85,17 @@ impl Cores {
         }
         let own = worker.fork();
         Ok(Self {
-            harvest: Harvest::new(worker, root, &shortest)?,
+            harvest: Harvest::new(worker, root, &shortest, &link)?,
             hitting_set: HittingSet::new(&own.monitor, link.clone(), shortest),
-            prover: Prover::new(&own, root),
+            prover: Prover::new(&own, root, link),
             own,
-            link,
             deadlines: Vec::new(),
             cores: 0,
             steps_left: 0,
             interval: RESTART_FAILURES,
             restart_at: 0,
-            proving: (0, 0),
+            earlier_rounds: 0,
+            last_round: 0,
             work: 0,
         })
     }
@@ -119,7 +121,7 @@ impl Cores {
                 tracing::trace!(?agents, "core");
                 self.own.stats.cores += 1;
                 self.cores += 1;
-                self.link.exchange.write(lemmas);
+                self.prover.link.exchange.write(lemmas);
                 self.interval = RESTART_FAILURES;
                 agents.iter().for_each(|agent| self.deadlines[agent.index()] = None);
                 let steps = ROUND_STEPS + self.prover.node.conflicts().len() / CONFLICTS_PER_STEP;
@@ -146,7 +148,7 @@ impl Cores {
             self.restart(1);
             return Ok(());
         }
-        match self.hitting_set.step(MIN_PATIENCE + PATIENCE * self.proving.1) {
+        match self.hitting_set.step(MIN_PATIENCE + PATIENCE * self.last_round) {
             Answer::Lengths(_) if self.harvest.next_batch(self.cores) => {}
             Answer::Lengths(lengths) => {
                 self.deadlines = lengths.into_iter().map(Some).collect();
@@ -159,14 +161,14 @@ impl Cores {
     }
 
     fn restart(&mut self, steps: usize) {
-        self.prover.restart(&self.own, &self.link, &self.deadlines);
+        self.prover.restart(&self.own, &self.deadlines);
         self.restart_at = self.prover.failures().saturating_add(self.interval);
         self.steps_left = steps;
     }
 
     fn end_round(&mut self) {
         let work = self.own.work() + self.prover.work();
-        self.proving = (work, work - self.proving.0);
+        self.last_round = work - std::mem::replace(&mut self.earlier_rounds, work);
         self.steps_left = 0;
     }
 }
@@ -193,12 +195,13 @@ mod tests {
     use crate::{Agent, Config, Graph, Instance, Preset, Solver, Status};
 
     /// The limits on sets and clauses are tiny in this build, so these solves pass them many times.
+    /// Pairs get mutex propagation early, too.
     #[test]
     fn forgetting_changes_no_cost() {
         let graph =
             Graph::from_ascii("......./.@..@../...@.../.@...@./......./..@.@../.......").unwrap();
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-        let mut long_solves = 0;
+        let (mut long_solves, mut mutex_splits) = (0, 0);
         for round in 0..60 {
             let [starts, targets] = [(); 2].map(|()| {
                 let mut vertices: Vec<_> = graph.vertices().collect();
@@ -217,8 +220,9 @@ mod tests {
             assert_eq!((cores.status, tree.status), (Status::Optimal, Status::Optimal));
             assert_eq!(cores.lower_bound, tree.lower_bound);
             mapf_core::validate(&instance, &cores.plan.unwrap()).unwrap();
+            mutex_splits += cores.stats.splits.mutex;
             long_solves += u32::from(cores.stats.expanded > 60);
         }
-        assert!(long_solves >= 10, "{long_solves}");
+        assert!(long_solves >= 10 && mutex_splits >= 100, "{long_solves} {mutex_splits}");
     }
 }

@@ -1,5 +1,5 @@
-//! Under rules of motion, two agents that are split again and again get mutex propagation, within their
-//! deadlines. That breaks the symmetries which no other rule is made for.
+//! Two agents that are split again and again get mutex propagation, within their deadlines. That breaks
+//! the symmetries which no other rule is made for.
 
 use mapf_core::{AgentId, Path, Time};
 use mapf_lowlevel::Interrupted;
@@ -7,11 +7,10 @@ use mapf_symmetry::{Bounds, Crossing, Joint, SplitKind};
 
 use super::atoms::at_least;
 use super::explain::Disjunction;
+use super::patience::Yield;
 use super::state::{Halt, Prover};
 use crate::context::{Literal, Worker};
 
-/// The splits of a pair before it gets mutex propagation, which costs as much as several.
-const PATIENCE: u32 = 3;
 /// How far past its deadline each agent is tried. Each step takes a propagation, and may save a core.
 const MAX_RAISE: Time = 4;
 
@@ -38,27 +37,25 @@ impl Context {
 }
 
 impl Prover {
-    /// What stands in for a split of these agents, if it is their turn. Their turns come often while they pay.
+    /// What stands in for a split of these agents, if it is their turn.
     pub fn propagate_mutexes(
         &mut self,
         worker: &mut Worker,
         agents: [AgentId; 2],
     ) -> Result<Finding, Halt> {
-        let (splits, patience) = *self.pairs.entry(agents).or_insert((0, PATIENCE));
-        if splits < patience {
-            self.pairs.insert(agents, (splits + 1, patience));
+        // These clauses are not logged: checking one takes a search of all the pair's joint states.
+        if worker.monitor.certifies() || !self.pairs.is_due(agents) {
             return Ok(Finding::Nothing);
         }
-        let mut joint = Joint::new(&worker.planner);
+        let (mut joint, before) = (Joint::new(&worker.planner), worker.work());
         let finding = self.find(worker, &mut joint, agents);
         worker.charge(joint.work());
-        let patience = match finding {
-            Ok(Finding::Nothing) => 2 * patience + 1,
-            // A split between bypasses keeps the search from going round in circles.
-            Ok(Finding::Bypass) => 1,
-            _ => 0,
+        let outcome = match finding {
+            Ok(Finding::Nothing) => Yield::Nothing,
+            Ok(Finding::Bypass) => Yield::Bypass,
+            _ => Yield::Clause,
         };
-        self.pairs.insert(agents, (0, patience));
+        self.pairs.record(agents, outcome, worker.work() - before, worker.work());
         finding
     }
 
@@ -70,7 +67,7 @@ impl Prover {
     ) -> Result<Finding, Halt> {
         let mut context = Context {
             agents,
-            literals: agents.map(|agent| self.asserted(agent)).concat(),
+            literals: agents.into_iter().flat_map(|agent| self.asserted(agent)).collect(),
             deadlines: agents.map(|agent| self.deadline(agent)),
         };
         let bounds = self.bounds(worker, &context);

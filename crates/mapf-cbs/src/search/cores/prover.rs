@@ -3,10 +3,11 @@
 //!
 //! Paths are kept when the search jumps back or restarts, so old conflicts stay resolved.
 
-use mapf_core::AgentId;
+use mapf_core::{AgentId, Path};
 use mapf_lowlevel::{Allowance, Interrupted};
 
 use super::exchange::Lemma;
+use super::recall::Found;
 use super::state::{Halt, Prover};
 use crate::context::{Literal, Rule, Worker};
 
@@ -95,35 +96,52 @@ impl Prover {
 
     /// Gives the agent a path without conflicts if one meets its deadline, and else a shortest one.
     fn replan(&mut self, worker: &mut Worker, agent: AgentId) -> Result<(), Halt> {
-        let (deadline, low_level) = (self.deadline(agent), worker.config.low_level);
         let mut is_hopeful = true;
         loop {
             self.recall(worker, agent);
-            let (set, others) = (self.node.set(agent), self.node.occupancy());
-            let (before, mut path) = (worker.work(), None);
-            if let Some(length) = worker.planner.length_within(set, deadline)? {
-                if is_hopeful && length < deadline {
-                    let allowance = Allowance { length: deadline, conflicts: 0 };
-                    path = worker.planner.path_within(set, others, low_level, allowance)?;
-                    is_hopeful = path.is_some();
-                }
-                if path.is_none() {
-                    path = worker.planner.shortest_path(set, others, low_level)?;
-                }
-            }
-            let Some(path) = path else {
+            let Some(path) = self.path_for(worker, agent, &mut is_hopeful)? else {
                 let clause = self.explain_lateness(worker, agent, None)?;
                 return Err(self.clauses.fail(clause).into());
             };
-            if worker.work() - before >= WORTH_RECALLING {
-                self.remember(set, &path);
-            }
             if !self.activate(worker, agent, Some(&path)) {
-                worker
-                    .charge(4 * u64::from(path.length()) + self.node.conflicts().len() as u64 / 8);
-                self.node.place(agent, path);
+                worker.place(&mut self.node, agent, path);
                 return Ok(());
             }
         }
+    }
+
+    /// The same under its active constraints. It is hopeful until a search for a path without conflicts fails.
+    fn path_for(
+        &mut self,
+        worker: &mut Worker,
+        agent: AgentId,
+        is_hopeful: &mut bool,
+    ) -> Result<Option<Path>, Interrupted> {
+        let (set, others, before) = (self.node.set(agent), self.node.occupancy(), worker.work());
+        let (deadline, low_level) = (self.deadline(agent), worker.config.low_level);
+        let Some(length) = worker.planner.length_within(set, deadline)? else { return Ok(None) };
+        // A recalled path will do while the others have put no more in its way.
+        if let Some(Found { path, conflicts }) = self.found.get(set)
+            && path.length() <= deadline
+        {
+            let allowed = if path.length() == length { *conflicts } else { 0 };
+            if worker.count_conflicts(&self.node, agent, path) <= allowed {
+                return Ok(Some(path.clone()));
+            }
+        }
+        let mut path = None;
+        if *is_hopeful && length < deadline {
+            let allowance = Allowance { length: deadline, conflicts: 0 };
+            path = worker.planner.path_within(set, others, low_level, allowance)?;
+            *is_hopeful = path.is_some();
+        }
+        if path.is_none() {
+            path = worker.planner.shortest_path(set, others, low_level)?;
+        }
+        if let Some(path) = path.as_ref().filter(|_| worker.work() - before >= WORTH_RECALLING) {
+            let conflicts = worker.count_conflicts(&self.node, agent, path);
+            self.found.insert(set, Found { path: path.clone(), conflicts });
+        }
+        Ok(path)
     }
 }

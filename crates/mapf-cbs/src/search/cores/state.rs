@@ -6,19 +6,18 @@
 
 use mapf_core::{AgentId, Path, Time};
 use mapf_lowlevel::{Conflict, ConstraintSet, Interrupted};
-use rustc_hash::FxHashMap;
 
 use super::atoms::{Atoms, at_least};
 use super::clauses::{Clauses, Failure};
 use super::exchange::Link;
+use super::patience::Pairs;
+use super::recall::Recall;
 use crate::context::{Literal, Node, Worker};
 
 /// Half the clauses are forgotten when there are this many, at first.
 const MIN_CLAUSE_LIMIT: usize = if cfg!(test) { 20 } else { 20_000 };
 const MAX_CLAUSE_LIMIT: usize = 100_000;
 const MAX_VARIABLES: usize = 300_000;
-/// Past so many steps in all, the paths that were found are forgotten.
-const MAX_FOUND: usize = if cfg!(test) { 300 } else { 1 << 21 };
 /// The longest clause that is passed to other threads.
 const MAX_SHARED: usize = 30;
 
@@ -60,17 +59,16 @@ pub(super) struct Prover {
     noted: Vec<AgentId>,
     /// The agents whose paths may break a constraint or a deadline.
     pub queue: Vec<AgentId>,
-    /// The path last found for each set, and the sum of their lengths.
-    found: (FxHashMap<ConstraintSet, Path>, usize),
-    /// The splits of each pair since it was searched together, and how many it gets before the next time.
-    pub pairs: FxHashMap<[AgentId; 2], (u32, u32)>,
+    pub found: Recall,
+    pub pairs: Pairs,
+    pub link: Link,
     clause_limit: usize,
     /// The clauses before this one have been offered to the other threads, or came from them.
     shared: usize,
 }
 
 impl Prover {
-    pub fn new(worker: &Worker, root: &Node) -> Self {
+    pub fn new(worker: &Worker, root: &Node, link: Link) -> Self {
         let mut clauses = Clauses::default();
         let atoms = Atoms::new(
             worker.planner.instance().agent_ids(),
@@ -88,8 +86,9 @@ impl Prover {
             queue,
             clause_limit: MIN_CLAUSE_LIMIT,
             shared: 0,
-            found: Default::default(),
-            pairs: Default::default(),
+            found: Recall::default(),
+            pairs: Pairs::new(worker),
+            link,
         }
     }
 
@@ -110,9 +109,9 @@ impl Prover {
     }
 
     /// All that the trail asks of the agent's path, apart from its deadline.
-    pub fn asserted(&self, agent: AgentId) -> Vec<Literal> {
+    pub fn asserted(&self, agent: AgentId) -> impl Iterator<Item = Literal> {
         let literals = self.agents[agent.index()].asserted.iter().map(|asserted| asserted.1);
-        literals.filter(|&literal| self.clauses.trail.strongest(literal) == literal).collect()
+        literals.filter(|&literal| self.clauses.trail.strongest(literal) == literal)
     }
 
     pub fn set_of(
@@ -129,7 +128,7 @@ impl Prover {
 
     /// Makes the node's constraint sets again, in a new planner.
     pub fn intern_sets(&mut self, worker: &mut Worker) {
-        self.found = Default::default();
+        self.found = Recall::default();
         for agent in worker.planner.instance().agent_ids() {
             self.node.sets[agent.index()] = self.set_of(worker, agent, self.active(agent));
         }
@@ -143,10 +142,10 @@ impl Prover {
 
     /// Starts over with a deadline for each agent that is not set aside. The paths and clauses stay, but no
     /// constraint set does.
-    pub fn restart(&mut self, worker: &Worker, link: &Link, deadlines: &[Option<Time>]) {
+    pub fn restart(&mut self, worker: &Worker, deadlines: &[Option<Time>]) {
         self.clauses.undo_from(0);
         self.noted.clear();
-        let mailboxes = &link.exchange.clauses;
+        let (link, mailboxes) = (&self.link, &self.link.exchange.clauses);
         for clause in self.clauses.since(self.shared).filter(|clause| clause.len() <= MAX_SHARED) {
             mailboxes.send(link.thread, || {
                 clause.iter().map(|&literal| self.atoms.export(literal)).collect()
@@ -212,38 +211,26 @@ impl Prover {
         }
     }
 
-    pub fn remember(&mut self, set: ConstraintSet, path: &Path) {
-        if self.found.1 > MAX_FOUND {
-            self.found = Default::default();
-        }
-        self.found.1 += path.vertices().len();
-        self.found.0.insert(set, path.clone());
-    }
-
     /// Activates what the paths found earlier for the agent's sets break. New searches would mostly find
     /// the same paths, only to learn the same.
     pub fn recall(&mut self, worker: &mut Worker, agent: AgentId) {
-        while let Some(path) = self.found.0.get(&self.node.set(agent)).cloned()
+        while let Some(path) = self.found.get(self.node.set(agent)).map(|it| it.path.clone())
             && self.activate(worker, agent, Some(&path))
         {}
     }
 
     /// Activates the asserted constraints that a path breaks, by default the agent's own. True if there are any.
     pub fn activate(&mut self, worker: &mut Worker, agent: AgentId, path: Option<&Path>) -> bool {
-        let AgentState { asserted, active, .. } = &mut self.agents[agent.index()];
-        let (mut set, mut is_broken) = (self.node.set(agent), false);
         let path = path.unwrap_or_else(|| self.node.path(agent));
-        for &(_, literal) in asserted.iter() {
-            if self.clauses.trail.strongest(literal) == literal && self.atoms.blocks(literal, path)
-            {
-                is_broken = true;
-                if !active.contains(&literal) {
-                    active.push(literal);
-                    set = worker.planner.constrain(set, &self.atoms.constraint(literal));
-                }
+        let broken = Vec::from_iter(self.asserted(agent).filter(|&it| self.atoms.blocks(it, path)));
+        let (active, set) =
+            (&mut self.agents[agent.index()].active, &mut self.node.sets[agent.index()]);
+        for &literal in &broken {
+            if !active.contains(&literal) {
+                active.push(literal);
+                *set = worker.planner.constrain(*set, &self.atoms.constraint(literal));
             }
         }
-        self.node.sets[agent.index()] = set;
-        is_broken
+        !broken.is_empty()
     }
 }
