@@ -20,6 +20,7 @@ struct Slot {
     search: Box<dyn Search>,
     /// The work that it has had beyond its share.
     lead: f64,
+    merit: f64,
     share: f64,
     /// What it has taken off the gap between the bounds.
     record: Trend,
@@ -74,17 +75,23 @@ impl Scheduler {
     }
 
     fn add(&mut self, search: Box<dyn Search>) {
-        self.slots.push(Slot { search, lead: 0.0, share: 0.0, record: Trend::default() });
+        self.slots.push(Slot {
+            search,
+            lead: 0.0,
+            merit: 0.0,
+            share: 0.0,
+            record: Trend::default(),
+        });
     }
 
     /// Sets the shares, and picks the search whose turn it is.
     fn next(&mut self, worker: &Worker) -> Option<usize> {
         let (gap, lower_bound) = (worker.monitor.gap(), worker.monitor.lower_bound());
-        let merit = |Slot { search, record, .. }: &Slot| {
+        for Slot { search, record, merit: own, .. } in &mut self.slots {
             let gap = gap.unwrap_or(lower_bound) as f64;
             let promise = search.promise(worker, gap).unwrap_or(record.recent());
-            merit(search.purpose(), promise.min(gap), record.work(), gap)
-        };
+            *own = merit(search.purpose(), promise.min(gap), record.work(), gap);
+        }
         let serving = |purpose| self.slots.iter().filter(move |it| it.search.purpose() == purpose);
         let outlook = Outlook {
             work: worker.work(),
@@ -98,14 +105,14 @@ impl Scheduler {
             certifies: worker.monitor.certifies(),
             has_plan: gap.is_some(),
             relative_gap: gap.unwrap_or(0) as f64 / lower_bound.max(1) as f64,
-            exact_merit: serving(Purpose::Exact).map(merit).sum(),
+            exact_merit: serving(Purpose::Exact).map(|slot| slot.merit).sum(),
             plan_merit: serving(Purpose::Plan)
                 .chain(serving(Purpose::Improvement))
-                .map(merit)
+                .map(|slot| slot.merit)
                 .sum(),
         };
         for slot in &mut self.slots {
-            slot.share = outlook.share(slot.search.purpose(), merit(slot));
+            slot.share = outlook.share(slot.search.purpose(), slot.merit);
         }
         let awake = self.slots.iter().enumerate().filter(|(_, slot)| slot.share > 0.0);
         awake.min_by(|a, b| a.1.lead.total_cmp(&b.1.lead)).map(|(index, _)| index)

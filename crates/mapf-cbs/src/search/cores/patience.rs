@@ -1,16 +1,13 @@
 //! When a pair of agents gets mutex propagation in place of a split.
 //!
-//! Under rules of motion few symmetries have a rule, so its turns come early, and often while they pay. In the
-//! textbook problem most have one, so it may take only as much work as the pair's splits do.
+//! A propagation costs as much as many splits, and most pairs need few. So it takes no more work than the
+//! pair's splits do, and less while it finds nothing.
 
 use mapf_core::AgentId;
 use rustc_hash::FxHashMap;
 
-use crate::context::Worker;
-
-/// The splits of a pair before its first propagation, under rules of motion and without any.
-const FIRST: u64 = 3;
-const FIRST_IN_TEXTBOOK: u64 = if cfg!(test) { 1 } else { 12 };
+/// The splits of a pair before its first propagation.
+const FIRST: u64 = if cfg!(test) { 1 } else { 10 };
 
 #[derive(Clone, Copy)]
 struct Pair {
@@ -26,24 +23,18 @@ pub(super) enum Yield {
     Clause,
 }
 
+#[derive(Default)]
 pub(super) struct Pairs {
     pairs: FxHashMap<[AgentId; 2], Pair>,
-    is_textbook: bool,
     /// The splits of all pairs, and the work of all propagations.
     splits: u64,
     work: u64,
 }
 
 impl Pairs {
-    pub fn new(worker: &Worker) -> Self {
-        let is_textbook = worker.planner.holding().is_textbook();
-        Self { pairs: FxHashMap::default(), is_textbook, splits: 0, work: 0 }
-    }
-
     /// Counts a split of these agents. True if a propagation is due in its place.
     pub fn is_due(&mut self, agents: [AgentId; 2]) -> bool {
-        let patience = if self.is_textbook { FIRST_IN_TEXTBOOK } else { FIRST };
-        let pair = self.pairs.entry(agents).or_insert(Pair { splits: 0, patience });
+        let pair = self.pairs.entry(agents).or_insert(Pair { splits: 0, patience: FIRST });
         (pair.splits, self.splits) = (pair.splits + 1, self.splits + 1);
         pair.splits > pair.patience
     }
@@ -52,7 +43,6 @@ impl Pairs {
     pub fn record(&mut self, agents: [AgentId; 2], outcome: Yield, work: u64, total: u64) {
         self.work += work;
         let split_work = (total - self.work) / self.splits.max(1) + 1;
-        let least = if self.is_textbook { work / split_work } else { 0 };
         self.pairs.entry(agents).and_modify(|pair| {
             let patience = match outcome {
                 Yield::Nothing => 2 * pair.patience + 1,
@@ -60,7 +50,7 @@ impl Pairs {
                 Yield::Bypass => 1,
                 Yield::Clause => 0,
             };
-            *pair = Pair { splits: 0, patience: patience.max(least) };
+            *pair = Pair { splits: 0, patience: patience.max(work / split_work) };
         });
     }
 }
