@@ -8,6 +8,10 @@ use rustc_hash::FxHashMap;
 
 /// The splits of a pair before its first propagation.
 const FIRST: u64 = if cfg!(test) { 1 } else { 10 };
+/// Under rules of motion few symmetries have a rule, and a small instance may need nothing but propagations.
+/// So for this much work they come after fewer splits, whatever they cost.
+const ALLOWANCE: u64 = 2_000_000;
+const FIRST_ON_ALLOWANCE: u64 = 3;
 
 #[derive(Clone, Copy)]
 struct Pair {
@@ -23,18 +27,24 @@ pub(super) enum Yield {
     Clause,
 }
 
-#[derive(Default)]
 pub(super) struct Pairs {
     pairs: FxHashMap<[AgentId; 2], Pair>,
     /// The splits of all pairs, and the work of all propagations.
     splits: u64,
     work: u64,
+    allowance: u64,
 }
 
 impl Pairs {
+    pub fn new(is_textbook: bool) -> Self {
+        let allowance = if is_textbook { 0 } else { ALLOWANCE };
+        Self { pairs: FxHashMap::default(), splits: 0, work: 0, allowance }
+    }
+
     /// Counts a split of these agents. True if a propagation is due in its place.
     pub fn is_due(&mut self, agents: [AgentId; 2]) -> bool {
-        let pair = self.pairs.entry(agents).or_insert(Pair { splits: 0, patience: FIRST });
+        let patience = if self.work < self.allowance { FIRST_ON_ALLOWANCE } else { FIRST };
+        let pair = self.pairs.entry(agents).or_insert(Pair { splits: 0, patience });
         (pair.splits, self.splits) = (pair.splits + 1, self.splits + 1);
         pair.splits > pair.patience
     }
@@ -43,6 +53,7 @@ impl Pairs {
     pub fn record(&mut self, agents: [AgentId; 2], outcome: Yield, work: u64, total: u64) {
         self.work += work;
         let split_work = (total - self.work) / self.splits.max(1) + 1;
+        let least = if self.work < self.allowance { 0 } else { work / split_work };
         self.pairs.entry(agents).and_modify(|pair| {
             let patience = match outcome {
                 Yield::Nothing => 2 * pair.patience + 1,
@@ -50,7 +61,7 @@ impl Pairs {
                 Yield::Bypass => 1,
                 Yield::Clause => 0,
             };
-            *pair = Pair { splits: 0, patience: patience.max(work / split_work) };
+            *pair = Pair { splits: 0, patience: patience.max(least) };
         });
     }
 }

@@ -87,7 +87,7 @@ impl Prover {
             clause_limit: MIN_CLAUSE_LIMIT,
             shared: 0,
             found: Recall::default(),
-            pairs: Pairs::default(),
+            pairs: Pairs::new(worker.planner.holding().is_textbook()),
             link,
         }
     }
