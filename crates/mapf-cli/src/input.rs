@@ -94,18 +94,7 @@ impl Input {
         }
     }
 
-    /// The benchmark's names for this instance: its scenarios are called `MAP-TYPE-NUMBER.scen`.
     pub fn label(&self) -> PlanLabel {
-        let stem =
-            |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let name = stem(self.file());
-        let mut label = PlanLabel::default();
-        label.map_name = self.map().as_deref().map_or_else(|| name.clone(), stem);
-        if let [number, kind, _] = name.rsplitn(3, '-').collect::<Vec<_>>()[..]
-            && let Ok(number) = number.parse()
-        {
-            (label.scenario_type, label.scenario_number) = (kind.to_owned(), Some(number));
-        }
-        label
+        PlanLabel::of_files(self.file(), self.map().as_deref())
     }
 }

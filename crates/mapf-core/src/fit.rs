@@ -51,6 +51,21 @@ pub enum MotionError {
     TooManyPoses,
 }
 
+impl MotionError {
+    /// Two agents whose discs overlap at their starts, given [`Graph::disc_conflicts`]. Not part of the
+    /// stable interface.
+    #[doc(hidden)]
+    pub fn of_discs(
+        conflicts: &[[[Vertex; 2]; 2]],
+        starts: impl Iterator<Item = Vertex>,
+    ) -> Option<Self> {
+        let standing: HashMap<_, _> =
+            starts.map(|start| [start; 2]).zip((0..).map(AgentId::new)).collect();
+        let (&a, &b) = conflicts.iter().find_map(|[e, f]| standing.get(e).zip(standing.get(f)))?;
+        Some(Self::OverlappingStarts(a.min(b), a.max(b)))
+    }
+}
+
 /// `ends` has each agent's start and target, which are vertices of the graph.
 pub(crate) fn check(
     motion: &Motion,

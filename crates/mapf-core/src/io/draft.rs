@@ -1,7 +1,6 @@
 //! From what any file says, and the options that override it, to an instance. Agents are checked against
 //! each other only here, since an option can make them fit.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::options::ReadOptions;
@@ -66,13 +65,9 @@ impl Draft {
 
     fn make_discs(&mut self, radius: f64) -> Result<(), Error> {
         let conflicts = self.graph.disc_conflicts(radius).map_err(Error::from_graph)?;
-        let standing: HashMap<_, _> = (0..)
-            .zip(&self.agents)
-            .map(|(index, it)| ([it.start; 2], AgentId::new(index)))
-            .collect();
-        let overlap = conflicts.iter().find_map(|[e, f]| standing.get(e).zip(standing.get(f)));
-        if let Some((&a, &b)) = overlap {
-            let overlap = MotionError::OverlappingStarts(a.min(b), a.max(b));
+        if let Some(overlap) =
+            MotionError::of_discs(&conflicts, self.agents.iter().map(|it| it.start))
+        {
             return Err(self.locate(InstanceError::Motion(overlap)));
         }
         if self.motion.robots.iter().any(|robot| robot.step_time > 1) {

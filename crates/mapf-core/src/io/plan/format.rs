@@ -1,5 +1,7 @@
 //! The formats of plans, and what they record beside one.
 
+use std::path::Path;
+
 /// Opens our binary format, before its version.
 pub(super) const MAGIC: &[u8] = b"MAPFPLAN";
 
@@ -23,7 +25,7 @@ pub enum PlanFormat {
 
 impl PlanFormat {
     /// The format that a file's extension stands for.
-    pub fn from_extension(path: impl AsRef<std::path::Path>) -> Option<Self> {
+    pub fn from_extension(path: impl AsRef<Path>) -> Option<Self> {
         Some(match path.as_ref().extension()?.to_ascii_lowercase().to_str()? {
             "json" => Self::Json,
             "bin" | "bincode" => Self::Bincode,
@@ -48,4 +50,21 @@ pub struct PlanLabel {
     pub scenario_number: Option<u32>,
     /// A proven lower bound on the sum of costs.
     pub lower_bound: Option<u64>,
+}
+
+impl PlanLabel {
+    /// The benchmark's names for the instance in this file: its scenarios are called `MAP-TYPE-NUMBER.scen`.
+    /// Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn of_files(file: &Path, map: Option<&Path>) -> Self {
+        let stem =
+            |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let mut label = Self { map_name: stem(map.unwrap_or(file)), ..Self::default() };
+        if let [number, kind, _] = stem(file).rsplitn(3, '-').collect::<Vec<_>>()[..]
+            && let Ok(number) = number.parse()
+        {
+            (label.scenario_type, label.scenario_number) = (kind.to_owned(), Some(number));
+        }
+        label
+    }
 }

@@ -1,15 +1,10 @@
-//! `mapf view`. Both outputs draw one [`Scene`], fetch nothing, and show names only as text.
-
-mod layout;
-mod scene;
-mod svg;
-mod turning;
+//! `mapf view`.
 
 use std::path::PathBuf;
 
 use mapf_core::io;
+use mapf_view::View;
 
-use self::scene::Scene;
 use crate::failure::{Exit, Failure, Result};
 use crate::input::Input;
 use crate::output;
@@ -45,19 +40,11 @@ pub fn run(args: &Args) -> Result<Exit> {
     let instance = args.input.read()?;
     let plan = io::read_labelled_plan(&args.plan, &instance, &args.input.label())?;
     let title = args.input.file().file_name().unwrap_or_default().to_string_lossy();
-    let scene = Scene::new(&title, &instance, &plan);
-    if let Some(first) = scene.faults.first() {
-        output::remark("note", &format!("the plan is invalid: {}", first.text));
+    let view = View::new(&title, &instance, &plan).map_err(Failure::input)?;
+    if let Some(first) = view.first_fault() {
+        output::remark("note", &format!("the plan is invalid: {first}"));
     }
-    let text = if extension == "svg" { svg::draw(&scene) } else { page(&scene)? };
+    let text = if extension == "svg" { view.svg() } else { view.html() };
     output::write(&args.output, text.as_bytes())?;
     Ok(Exit::Success)
-}
-
-fn page(scene: &Scene) -> Result<String> {
-    // With no `<` in the data, no name can end its element.
-    let data = serde_json::to_string(scene).map_err(Failure::other)?.replace('<', "\\u003c");
-    let (body, script) = (include_str!("page.html"), include_str!("player.js"));
-    let data = format!("<script id=\"scene\" type=\"application/json\">{data}</script>");
-    Ok(format!("{body}{data}\n<script type=\"module\">\n{script}</script>\n"))
 }

@@ -5,7 +5,6 @@ use serde::Serialize;
 
 use super::layout::{self, Point};
 use super::turning;
-use crate::output::count;
 
 /// Red is left for faults.
 const COLOURS: [&str; 12] = [
@@ -72,10 +71,10 @@ impl Scene {
             violations.by_ref().take(MAX_FAULTS).map(|v| fault(instance, plan, &v)).collect();
         let validity = match (faults.len(), violations.count()) {
             (0, _) => "valid".to_owned(),
-            (marked, 0) => format!("invalid, {}", count(marked as u64, "fault")),
+            (marked, 0) => format!("invalid, {}", count(marked, "fault")),
             (marked, rest) => format!("invalid, {} faults, {marked} of them marked", marked + rest),
         };
-        let mut fleet = count(plan.paths().len() as u64, "agent");
+        let mut fleet = count(plan.paths().len(), "agent");
         if let reserved @ 1.. = instance.motion().reserved.len() {
             fleet += &format!(" and {reserved} reserved");
         }
@@ -118,6 +117,10 @@ impl Scene {
     pub fn centre(&self, place: usize, size: u32) -> Point {
         self.point(place).map(|corner| corner + f64::from(size - 1) / 2.0)
     }
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 fn agents(instance: &Instance, plan: &Plan) -> Vec<Agent> {
