@@ -14,9 +14,10 @@ from ._certificates import Verdict, check
 from ._instance import Instance
 from ._native import VERSION
 from ._outcome import Outcome, Progress
-from ._plans import Action, InvalidPlanError, dependencies, read_plan, save_plan, validate
+from ._plans import Action, dependencies, read_plan, save_plan, validate
 from ._rules import Rules
 from ._solver import Options, Solver, solve
+from ._values import InvalidPlanError
 from ._view import View
 
 __version__ = VERSION

@@ -28,7 +28,7 @@ def check(instance: Instance, certificate: bytes | File, plan: Plan | None = Non
     if certificate is None:
         raise TypeError("there is no certificate: solve with certificate=True")
     cost = None if plan is None else validate(instance, plan)
-    if isinstance(certificate, str) and "\n" in certificate:
+    if isinstance(certificate, str) and ("\n" in certificate or not certificate):
         certificate = certificate.encode()
     elif not isinstance(certificate, bytes):
         certificate = Path(certificate).read_bytes()

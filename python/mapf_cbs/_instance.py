@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -33,6 +34,8 @@ class Instance:
     #: The name of its file, and the benchmark's names for it, which some plan formats record.
     _title = "mapf"
     _label: tuple[str, str, int | None] = ("", "", None)
+    #: The rules for all agents alike that `_native` keeps only the effects of.
+    _shared: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(self, *_: object, **__: object) -> None:
         raise TypeError("make an Instance with from_grid, from_networkx or read")
@@ -106,6 +109,7 @@ class Instance:
         self, graph = cls.__new__(cls), native.graph()
         self._native, self._places = native, Cells(graph, order) if graph.shape() else Nodes(graph)
         self._title, self._label = os.path.basename(path), label
+        self._shared = _rules.shared({}, options)
         return self.with_rules(**given) if given else self
 
     @classmethod
@@ -119,20 +123,26 @@ class Instance:
     ) -> Instance:
         rules = _rules.checked(rules)
         if "step_length" in rules:
+            if isinstance(places, Nodes) and places.has_lanes():
+                raise ValueError("step_length needs a roadmap that has no lanes yet")
             graph = places.graph.with_step_length(rules["step_length"])
             places = Nodes(graph, places.nodes) if isinstance(places, Nodes) else places
         if names is not None:
             names = [text("a name", name) for name in listed("names", names)]
         motion = _rules.motion(base, rules, places, len(agents))
         self = cls.__new__(cls)
-        self._places = places
+        self._places, self._shared = places, _rules.shared({}, rules)
         self._native = _native.Instance(places.graph, agents, names, motion, rules.get("radius"))
         return self
 
     def with_rules(self, **rules: Unpack[Rules]) -> Instance:
         """The same agents, with these rules of motion in place of its own."""
-        native = self._native
-        other = self._make(self._places, native.agents(), native.names(), native.motion(), rules)
+        native, given = self._native, _rules.checked(rules)
+        if "step_length" in given:
+            # The discs' conflicts are between edges, which change.
+            given.setdefault("radius", self._shared.get("radius"))
+        other = self._make(self._places, native.agents(), native.names(), native.motion(), given)
+        other._shared = _rules.shared(self._shared, given)
         other._title, other._label = self._title, self._label
         return other
 
@@ -152,7 +162,8 @@ class Instance:
         for key in _rules.PER_AGENT:
             if len(set(base[key])) <= 1:
                 base[key] = base[key][0] if base[key] else _rules.TEXTBOOK[key]
-        return self._make(self._places, ends(self._places, starts, targets), names, base, rules)
+        given = {**self._shared, **_rules.checked(rules)}
+        return self._make(self._places, ends(self._places, starts, targets), names, base, given)
 
     @property
     def starts(self) -> list[Place]:

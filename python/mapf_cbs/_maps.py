@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ _WALLS = str.maketrans("#OTW", "@@@@")
 
 def grid(blocked: Any) -> Graph:
     if isinstance(blocked, str):
-        return Graph.from_ascii(blocked.translate(_WALLS))
+        blocked = [row.strip() for row in blocked.strip().replace("/", "\n").splitlines()]
     try:
         array = np.asarray(blocked)
     except ValueError:
@@ -32,17 +33,22 @@ def grid(blocked: Any) -> Graph:
     if array.dtype.kind not in "biufcm":
         raise TypeError(f"a grid's cells must be numbers or characters, not {array.dtype}")
     height, width = array.shape
-    return Graph.from_grid(width, height, array.astype(np.bool_).tobytes())
+    cells = array.astype(np.bool_) | np.ma.getmask(blocked)
+    return Graph.from_grid(width, height, cells.tobytes())
 
 
 def _narrowed(array: Any) -> Any:
-    is_text = all(isinstance(cell, str | bytes) for cell in array.flat)
-    cells = [cell if is_text else cell != 0 for cell in array.flat]
-    return np.array(cells).reshape(array.shape)
+    if all(isinstance(cell, str | bytes) for cell in array.flat):
+        return np.array(array.tolist())
+    if all(isinstance(cell, Number | np.bool_) for cell in array.flat):
+        return array != 0
+    raise TypeError("a grid's cells must be all numbers, or all characters")
 
 
 def _from_rows(array: Any) -> Graph:
     cells = (np.char.decode(array) if array.dtype.kind == "S" else array).tolist()
+    if array.ndim == 2 and any(len(cell) != 1 for row in cells for cell in row):
+        raise ValueError("each cell of the grid must be one character")
     rows = ["".join(row).rstrip("\r\n") for row in cells]
     for index, row in enumerate(rows):
         # These would end a row, and shift the others.
@@ -69,7 +75,7 @@ def _names(nodes: list[Place]) -> list[str]:
     """Files and messages need distinct names, and 1 and "1" are different nodes."""
     for naming in (str, repr):
         names = [naming(node) for node in nodes]
-        if len(set(names)) == len(names):
+        if len(set(names) - {""}) == len(names):
             return names
     return [f"{node}#{vertex}" for vertex, node in enumerate(nodes)]
 

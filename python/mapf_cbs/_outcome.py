@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, Literal
 from numpy.typing import NDArray
 
 from ._instance import Instance
+from ._places import Cells
 from ._plans import Format, save_plan
-from ._values import File, Place
+from ._values import File, Place, Planned
 from ._view import View
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class _Answer:
+class _Answer(Planned):
     #: The instance, under the rules that it was solved with.
     instance: Instance
     _vertices: list[list[int]] | None
@@ -29,9 +30,18 @@ class _Answer:
     @cached_property
     def paths(self) -> list[list[Place]] | None:
         """Each agent's place at each timestep, up to its last arrival. `None` without a plan."""
+        return self._paths_in(None)
+
+    def _paths_in(self, order: str | None) -> list[list[Place]] | None:
         if self._vertices is None:
             return None
-        return [self.instance._places.places(path) for path in self._vertices]
+        places = self.instance._places
+        paths = [places.places(path) for path in self._vertices]
+        is_swapped = isinstance(places, Cells) and order not in (None, places.order)
+        return [[cell[::-1] for cell in path] for path in paths] if is_swapped else paths
+
+    def _rules(self) -> list[str]:
+        return self.instance._native.rules()
 
     def __getstate__(self) -> dict[str, Any]:
         return {it.name: getattr(self, it.name) for it in fields(self)}
@@ -69,9 +79,10 @@ class Outcome(_Answer):
         return max((len(path) - 1 for path in self._vertices), default=0)
 
     def _plan(self) -> list[list[Place]]:
-        if self.paths is None:
+        paths = self._paths_in(None)
+        if paths is None:
             raise ValueError(f"there is no plan: {self.reason}")
-        return self.paths
+        return paths
 
     def to_array(self) -> NDArray[Any]:
         """The paths as one array, by agent and then time, up to the makespan.
@@ -80,7 +91,7 @@ class Outcome(_Answer):
         the nodes as objects. An agent stays at its target; one that has left is -1, or `None`.
         """
         places, steps = self.instance._places, (self.makespan or 0) + 1
-        leaves = "at_target" in self.instance._native.rules()
+        leaves = "at_target" in self._rules()
         padded = [
             path + [places.gone if leaves else path[-1]] * (steps - len(path))
             for path in self._plan()
@@ -129,11 +140,15 @@ class Progress(_Answer):
     upper_bound: int | None
     elapsed: float
     expanded: int
-    _cancel: Callable[[], None] = field(compare=False)
+    _cancel: Callable[[], None] | None = field(compare=False)
 
     def cancel(self) -> None:
-        """Makes the solve return what it has."""
-        self._cancel()
+        """Makes the solve return what it has. A pickled copy cannot."""
+        if self._cancel is not None:
+            self._cancel()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_cancel": None}
 
     def __repr__(self) -> str:
         bounds = f"lower bound {self.lower_bound}, upper bound {self.upper_bound}"

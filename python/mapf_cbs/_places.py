@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._native import Graph
-from ._values import Place, Plan, listed, whole
+from ._values import InvalidPlanError, Place, Plan, Planned, listed, whole
 
 Order: TypeAlias = Literal["xy", "row-col"]
 
@@ -86,7 +86,7 @@ class Cells:
 
     def reword(self, message: str) -> str:
         """The solver's messages name cells as (x,y)."""
-        return message if self.order == "xy" else re.sub(r"\((\d+),(\d+)\)", r"(\2,\1)", message)
+        return message if self.order == "xy" else re.sub(r"\B\((\d+),(\d+)\)", r"(\2,\1)", message)
 
 
 def _pair(place: Any) -> tuple[int, int]:
@@ -101,6 +101,7 @@ class Nodes:
     """A roadmap's nodes. Vertices past the given ones, as inside lanes, go by their names."""
 
     gone = None
+    order = None
 
     def __init__(self, graph: Graph, nodes: Sequence[Place] = ()) -> None:
         self.graph, self.nodes = graph, [*nodes, *graph.names()[len(nodes) :]]
@@ -118,6 +119,9 @@ class Nodes:
 
     def __str__(self) -> str:
         return f"a roadmap of {len(self.nodes)} vertices"
+
+    def has_lanes(self) -> bool:
+        return any(re.search(r"~.*~\d+$", name) for name in self.graph.names())
 
     def vertices(self, places: Sequence[Place]) -> list[int]:
         # An array or JSON turns a tuple into a list.
@@ -164,7 +168,7 @@ def is_file(plan: object) -> bool:
 
 def routes(places: Places, plan: Plan) -> list[list[int]]:
     """The vertices of an outcome's paths, or of lists or an array of places."""
-    paths = getattr(plan, "paths", plan)
+    paths = plan._paths_in(places.order) if isinstance(plan, Planned) else plan
     if paths is None:
         raise ValueError("there is no plan")
     found = []
@@ -175,5 +179,5 @@ def routes(places: Places, plan: Plan) -> list[list[int]]:
         try:
             found.append(places.vertices(path))
         except UnknownPlaceError as error:
-            raise ValueError(f"in path {agent} at time {error.index}, {error}") from None
+            raise InvalidPlanError(f"in path {agent} at time {error.index}, {error}") from None
     return found

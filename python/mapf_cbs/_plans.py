@@ -8,13 +8,9 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from ._instance import Instance, native
 from ._places import routes
-from ._values import File, Place, Plan
+from ._values import File, InvalidPlanError, Place, Plan
 
 Format: TypeAlias = Literal["json", "bincode", "paths", "schedule", "tracker", "lacam"]
-
-
-class InvalidPlanError(ValueError):
-    """A plan breaks a rule. The message names its first fault."""
 
 
 class Action(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from ._places import Places, is_file, routes
-from ._values import Plan, listed, real, text, whole
+from ._values import Plan, Planned, listed, real, text, whole
 
 Heading: TypeAlias = Literal["any", "east", "south", "west", "north"]
 
@@ -20,7 +20,7 @@ class Rules(TypedDict, total=False):
     heading: on grids, the way that an agent faces at time 0. East is the next column.
     size: on grids, an agent is a square of so many cells a side, placed by its top left cell.
     step_time: the timesteps that an agent's move takes.
-    reserved: a plan of other agents, to keep clear of.
+    reserved: a plan of other agents to keep clear of, in place of any earlier one.
     step_length: on roadmaps with positions, an edge takes its length over this many steps.
     radius: on roadmaps with positions, agents are discs of this radius.
 
@@ -90,7 +90,19 @@ def motion(
             raise ValueError(f"{key} has {len(found[key])} values, for {agents} agents")
     if "reserved" in rules:
         plan = rules["reserved"]
+        if isinstance(plan, Planned) and {"size", "step_time"} & set(plan._rules()):
+            raise ValueError(
+                "reserved agents have size 1 and step time 1, and these hold more: "
+                "pass the outcome's `paths` to reserve their positions alone"
+            )
         found["reserved"] = (
             places.graph.read_reserved(plan) if is_file(plan) else routes(places, plan)
         )
     return found
+
+
+def shared(earlier: Mapping[str, Any], rules: Mapping[str, Any]) -> dict[str, Any]:
+    """The rules of bodies that hold for any agent, once `rules` have replaced the `earlier`."""
+    found = {**earlier, **{key: value for key, value in rules.items() if value is not None}}
+    bodies = (*PER_AGENT, "radius")
+    return {key: it for key, it in found.items() if key in bodies and not isinstance(it, list)}

@@ -64,6 +64,9 @@ class _Settings:
             raise TypeError(f"certificate must be True or False, not {self.certify!r}")
         if self.callback is not None and not callable(self.callback):
             raise TypeError(f"on_progress must be callable, not {self.callback!r}")
+        for key in ("node_limit", "pair_node_limit", "threads"):
+            if isinstance(options.get(key), float) and options[key].is_integer():
+                options[key] = int(options[key])
         self.config = _native.Config(options)
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numbers
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Set
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 #: A cell of a grid, or a node of a graph.
 Place: TypeAlias = Any
@@ -14,15 +15,24 @@ File: TypeAlias = str | os.PathLike[str]
 _MAX = 2**32 - 1
 
 
-class HasPaths(Protocol):
-    """An `Outcome` or a `Progress`."""
+class InvalidPlanError(ValueError):
+    """A plan breaks a rule. The message names its first fault."""
 
-    @property
-    def paths(self) -> list[list[Place]] | None: ...
+
+class Planned(ABC):
+    """An `Outcome` or a `Progress`, which knows how its own places are written."""
+
+    @abstractmethod
+    def _paths_in(self, order: str | None) -> list[list[Place]] | None:
+        """New lists, with any cells in this order."""
+
+    @abstractmethod
+    def _rules(self) -> list[str]:
+        """The rules of motion that it was planned under."""
 
 
 #: An outcome, a path for each agent, or a file that holds them.
-Plan: TypeAlias = HasPaths | Iterable[Iterable[Place]] | File
+Plan: TypeAlias = Planned | Iterable[Iterable[Place]] | File
 
 
 def whole(what: str, value: Any, least: int = 0) -> int:

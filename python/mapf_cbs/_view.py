@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ._instance import Instance, native
 from ._places import Cells
 from ._plans import vertices
-from ._values import File, Plan
+from ._values import File, Plan, text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ class View:
 
     def __init__(self, instance: Instance, plan: Plan, title: str | None = None) -> None:
         self._paths, self._instance = vertices(instance, plan), instance
-        self._title = instance._title if title is None else title
+        self._title = instance._title if title is None else text("title", title)
 
     def html(self) -> str:
         """A web page that plays the plan, and fetches nothing."""
@@ -42,8 +42,13 @@ class View:
         """Draws the map and the paths with Matplotlib: a disc at a start, a square at a target."""
         try:
             from matplotlib import collections, pyplot
+            from matplotlib.axes import Axes
         except ImportError as error:
             raise ImportError("plot needs Matplotlib: install mapf-cbs[matplotlib]") from error
+        if axes is not None and not isinstance(axes, Axes):
+            raise TypeError(f"expected Matplotlib axes, not {type(axes).__name__}")
+        if len(self._paths) != len(self._instance) or not all(self._paths):
+            raise ValueError("the plan needs a path for each agent")
         places = self._instance._places
         graph, points = places.graph, places.graph.positions()
         if points is None and not isinstance(places, Cells):
@@ -55,12 +60,20 @@ class View:
             edges = [(points[u], points[v]) for u, v in graph.arcs()]
             axes.add_collection(collections.LineCollection(edges, colors="0.8", zorder=0))
             axes.set_aspect("equal")
+            # As on a grid, and in the viewer.
+            axes.yaxis.set_inverted(True)
+
+        def route(path: list[int]) -> list[tuple[float, ...]]:
+            found = graph.cells(path) if points is None else [points[vertex] for vertex in path]
+            return list(zip(*found, strict=True))
+
         for name, path in zip(self._instance.names, self._paths, strict=True):
-            route = graph.cells(path) if points is None else [points[vertex] for vertex in path]
-            x, y = zip(*route, strict=True)
+            x, y = route(path)
             (line,) = axes.plot(x, y, label=name.replace("$", r"\$"))
             axes.scatter(x[0], y[0], color=line.get_color(), marker="o")
             axes.scatter(x[-1], y[-1], color=line.get_color(), marker="s")
+        for path in native(self._instance).motion()["reserved"]:
+            axes.plot(*route(path), color="0.4", linestyle="--")
         return axes
 
     def __repr__(self) -> str:

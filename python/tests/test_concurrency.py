@@ -23,6 +23,7 @@ def test_progress_comes_on_the_calling_thread_and_can_cancel(threads, crowd):
         assert threading.current_thread() is threading.main_thread()
         if progress.paths is not None:
             assert validate(crowd, progress) == progress.upper_bound >= progress.lower_bound
+            assert pickle.loads(pickle.dumps(progress)) == progress
             costs.append(progress.upper_bound)
         if len(costs) == 3:
             progress.cancel()

@@ -28,7 +28,7 @@ def test_the_examples_run(name, words, root, tmp_path):
 def test_the_code_in_the_docs_runs(page, root, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (root / page).read_text(), re.DOTALL)
     shutil.copytree(root / "data/examples", tmp_path / "data/examples")
-    assert "optimal 14" in run(tmp_path, "-c", "".join(blocks))
+    assert run(tmp_path, "-c", "".join(blocks)).strip() == re.findall("# (optimal.*)", blocks[0])[0]
 
 
 def test_the_extras_are_not_imported(tmp_path):

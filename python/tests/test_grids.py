@@ -18,6 +18,7 @@ DTYPES = ["?", "i1", "u1", ">i4", "u8", "f2", "f8", "c8", "O"]
         WALLS * 256,
         WALLS * -0.25,
         np.where(WALLS, np.nan, 0),
+        np.ma.array(np.zeros((3, 4)), mask=WALLS),
         WALLS.tolist(),
         ".@@./..../.@@.",
         "\n  .#T.\n  ....\n  .OW.\n",
@@ -67,6 +68,9 @@ def test_swapped_coordinates_are_pointed_out():
         ({"blocked": [[0, 0], [0]]}, ValueError, "differ in length"),
         ({"blocked": ["..", "."]}, ValueError, "row 1 differs"),
         ({"blocked": [". .", "..."]}, ValueError, "row 0 must be"),
+        ({"blocked": ". .\n. ."}, ValueError, "row 0 must be"),
+        ({"blocked": [[".", None]]}, TypeError, "all numbers, or all characters"),
+        ({"blocked": [[".", "", "."]]}, ValueError, "one character"),
         ({"blocked": [".x"]}, ValueError, "'x'"),
         ({"blocked": np.zeros((1, 70_000))}, ValueError, "too large"),
         ({"blocked": np.zeros((0, 0))}, ValueError, "off the map"),
@@ -111,6 +115,25 @@ def test_other_agents_keep_the_rules():
     )
     with pytest.raises(ValueError, match="2 values, for 1 agents"):
         others.with_rules(step_time=[1, 2]).with_agents([(0, 0)], [(1, 1)])
+
+
+def test_a_map_without_agents_keeps_its_rules():
+    template = Instance.from_grid("....", [], [], step_time=2).with_rules(robust=1)
+    assert solve(template.with_agents([(0, 0)], [(3, 0)])).sum_of_costs == 6
+
+
+def test_an_outcome_means_the_same_in_the_other_order():
+    parked = solve(Instance.from_grid(["..."] * 3, [(0, 1)], [(0, 1)], order="row-col"))
+    passing = Instance.from_grid(["..."] * 3, [(0, 0)], [(2, 0)], reserved=parked)
+    assert solve(passing).sum_of_costs == 4
+    assert validate(Instance.from_grid(["..."] * 3, [(1, 0)], [(1, 0)]), parked) == 0
+
+
+@pytest.mark.parametrize("rule", ["size", "step_time"])
+def test_a_body_is_not_reserved_as_a_point(rule):
+    first = Instance.from_grid(["...."] * 3, [(1, 0)], [(2, 0)], **{rule: 2})
+    with pytest.raises(ValueError, match="these hold more"):
+        first.with_rules(reserved=solve(first))
 
 
 def test_no_agents_have_an_empty_plan():

@@ -21,7 +21,7 @@ def test_a_grid_graph_has_the_optimum_of_its_grid():
 
 
 def test_nodes_may_be_anything_hashable(tmp_path):
-    nodes = [1, "1", frozenset({2}), ("a", 1), 2.5]
+    nodes = [1, "1", "", frozenset({2}), ("a", 1), 2.5]
     instance = Instance.from_networkx(nx.path_graph(nodes), [1], [2.5])
     outcome = pickle.loads(pickle.dumps(solve(instance)))
     outcome.save(tmp_path / "plan.json")
@@ -53,6 +53,8 @@ def test_lanes_come_from_an_attribute_or_from_positions():
         instance = Instance.from_networkx(graph, ["a"], ["c"], **options)
         assert solve(pickle.loads(pickle.dumps(instance))).paths == [path]
         assert instance.nodes == ["a", "b", "c", "a~b~1", "a~b~2"]
+        with pytest.raises(ValueError, match="no lanes yet"):
+            solve(instance, step_length=2)
     assert solve(Instance.from_networkx(graph, ["a"], ["c"])).sum_of_costs == 2
 
 
@@ -67,6 +69,9 @@ def test_discs_keep_apart():
     assert (solve(instance).sum_of_costs, solve(discs).sum_of_costs) == (2, 3)
     with pytest.raises(ValueError, match="overlap at their starts"):
         instance.with_rules(radius=1)
+    with pytest.raises(ValueError, match="overlap at their starts"):
+        instance.with_agents([], [], radius=1).with_agents(instance.starts, instance.targets)
+    assert discs.with_rules(step_length=1) == instance.with_rules(step_length=1, radius=0.3)
 
 
 @pytest.mark.parametrize(

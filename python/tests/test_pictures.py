@@ -65,6 +65,8 @@ def test_a_plot_has_x_across_in_either_order():
     assert solve(grid).plot().lines[0].get_xydata().tolist() == [[0, 0], [1, 0], [2, 0], [2, 1]]
     graph, positions = nx.path_graph(2), {0: (0.5, 0), 1: (2, 3)}
     drawn = Instance.from_networkx(graph, [0], [1], positions=positions)
-    assert solve(drawn).plot().lines[0].get_xydata().tolist() == [[0.5, 0], [2, 3]]
+    axes = solve(drawn, reserved=[[1]], at_target="leave").plot()
+    assert [it.get_xydata().tolist() for it in axes.lines] == [[[0.5, 0], [2, 3]], [[2, 3]]]
+    assert axes.yaxis_inverted()
     with pytest.raises(ValueError, match="positions"):
         solve(Instance.from_networkx(graph, [0], [1])).plot()

@@ -26,6 +26,8 @@ def test_an_outcome_describes_its_plan(corridor):
     assert (array.shape, array.dtype.kind) == ((2, 10, 2), "i")
     assert array[:, -1].tolist() == [[3, 2], [0, 0]]
     assert validate(corridor, array) == validate(corridor, outcome.paths) == 14
+    outcome.paths[0].pop()
+    assert validate(corridor, outcome) == validate(corridor, outcome.to_array()) == 14
 
 
 def test_agents_that_leave_are_gone_from_the_array():
@@ -57,7 +59,7 @@ def test_every_declared_option_may_be_none(corridor):
     [
         ({"time_limit": 0}, "unsolved", "the time limit was reached"),
         ({"memory_limit": 1}, "unsolved", "the memory limit was reached"),
-        ({"node_limit": 3000}, "feasible", "the node limit was reached"),
+        ({"node_limit": 3e3}, "feasible", "the node limit was reached"),
         ({"suboptimality": 5, "time_limit": float("inf"), "memory_limit": 0}, "bounded", None),
     ],
 )
@@ -131,7 +133,7 @@ def test_validate_names_the_first_fault():
     instance = Instance.from_grid("..", [(0, 0), (1, 0)], [(1, 0), (0, 0)], names=["a", "b"])
     with pytest.raises(InvalidPlanError, match="agents a and b swap"):
         validate(instance, [[(0, 0), (1, 0)], [(1, 0), (0, 0)]])
-    with pytest.raises(ValueError, match=r"in path 1 at time 1, \(2, 0\) is off the map"):
+    with pytest.raises(InvalidPlanError, match=r"in path 1 at time 1, \(2, 0\) is off the map"):
         validate(instance, [[(0, 0)], [(1, 0), (2, 0)]])
     with pytest.raises(ValueError, match="path 0 is empty"):
         validate(instance, [[], []])

@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::convert::{Paths, bad_file, bad_value, numbers};
+use crate::job;
 
 /// A grid or a roadmap.
 #[pyclass(frozen, eq, module = "mapf_cbs._native")]
@@ -18,9 +19,9 @@ pub struct Graph(pub Arc<mapf_core::Graph>);
 impl Graph {
     fn build(
         py: Python<'_>,
-        build: impl FnOnce() -> Result<mapf_core::Graph, GraphError> + Send,
+        build: impl FnOnce() -> Result<mapf_core::Graph, GraphError> + Send + 'static,
     ) -> PyResult<Self> {
-        py.detach(build).map(|graph| Self(graph.into())).map_err(bad_value)
+        job::quietly(py, |_| build())?.map(|graph| Self(graph.into())).map_err(bad_value)
     }
 
     fn grid(&self) -> PyResult<&Grid> {
@@ -34,13 +35,14 @@ impl Graph {
     #[staticmethod]
     fn from_grid(py: Python<'_>, width: usize, height: usize, blocked: &[u8]) -> PyResult<Self> {
         let side = |cells| u32::try_from(cells).unwrap_or(u32::MAX);
-        let is_free = |x, y| blocked.get(y as usize * width + x as usize) == Some(&0);
-        Self::build(py, || mapf_core::Graph::from_grid(side(width), side(height), is_free))
+        let blocked = blocked.to_vec();
+        let is_free = move |x, y| blocked.get(y as usize * width + x as usize) == Some(&0);
+        Self::build(py, move || mapf_core::Graph::from_grid(side(width), side(height), is_free))
     }
 
     #[staticmethod]
-    fn from_ascii(py: Python<'_>, rows: &str) -> PyResult<Self> {
-        Self::build(py, || mapf_core::Graph::from_ascii(rows))
+    fn from_ascii(py: Python<'_>, rows: String) -> PyResult<Self> {
+        Self::build(py, move || mapf_core::Graph::from_ascii(&rows))
     }
 
     #[staticmethod]
@@ -50,7 +52,7 @@ impl Graph {
         arcs: Vec<(usize, usize)>,
         positions: Option<Vec<[f64; 2]>>,
     ) -> PyResult<Self> {
-        Self::build(py, || {
+        Self::build(py, move || {
             let graph = mapf_core::Graph::from_arcs(names.len(), arcs)?.with_names(names)?;
             positions.into_iter().try_fold(graph, mapf_core::Graph::with_positions)
         })
@@ -58,12 +60,15 @@ impl Graph {
 
     /// `steps` is by the ends of an edge, lesser first.
     fn with_lanes(&self, py: Python<'_>, steps: HashMap<(usize, usize), u32>) -> PyResult<Self> {
-        let steps = |u: Vertex, v: Vertex| steps.get(&(u.index(), v.index())).copied().unwrap_or(1);
-        Self::build(py, || (*self.0).clone().with_lanes(steps))
+        let graph = self.0.clone();
+        let steps =
+            move |u: Vertex, v: Vertex| steps.get(&(u.index(), v.index())).copied().unwrap_or(1);
+        Self::build(py, move || (*graph).clone().with_lanes(steps))
     }
 
     fn with_step_length(&self, py: Python<'_>, length: f64) -> PyResult<Self> {
-        Self::build(py, || (*self.0).clone().with_step_length(length))
+        let graph = self.0.clone();
+        Self::build(py, move || (*graph).clone().with_step_length(length))
     }
 
     /// A grid's height and width.

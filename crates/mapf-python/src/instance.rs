@@ -47,8 +47,9 @@ impl Instance {
             |(start, target)| Agent { start: Vertex::new(start), target: Vertex::new(target) };
         let (agents, mut motion) = (Vec::from_iter(agents.into_iter().map(agent)), motion.build()?);
         if let Some(radius) = radius {
+            let graph = graph.0.clone();
             motion.edge_conflicts =
-                py.detach(|| graph.0.disc_conflicts(radius)).map_err(bad_value)?;
+                job::quietly(py, move |_| graph.disc_conflicts(radius))?.map_err(bad_value)?;
             let overlap =
                 MotionError::of_discs(&motion.edge_conflicts, agents.iter().map(|it| it.start));
             overlap.map_or(Ok(()), |overlap| Err(bad_value(overlap)))?;
