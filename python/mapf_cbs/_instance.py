@@ -58,7 +58,9 @@ class Instance:
         (x, y), unless `order` is "row-col": then they index the array, and so do the paths.
         """
         places = Cells(_maps.grid(blocked), order)
-        return cls._make(places, ends(places, starts, targets), names, _rules.TEXTBOOK, rules)
+        return cls._make(
+            places, ends(places, starts, targets), names, _rules.TEXTBOOK, _rules.checked(rules)
+        )
 
     @classmethod
     def from_networkx(
@@ -79,7 +81,9 @@ class Instance:
         Inside the lane from "A" to "B", paths pass "A~B~1", "A~B~2" and so on.
         """
         places = _maps.roadmap(graph, positions, steps)
-        return cls._make(places, ends(places, starts, targets), names, _rules.TEXTBOOK, rules)
+        return cls._make(
+            places, ends(places, starts, targets), names, _rules.TEXTBOOK, _rules.checked(rules)
+        )
 
     @classmethod
     def read(
@@ -121,7 +125,7 @@ class Instance:
         base: Mapping[str, Any],
         rules: Mapping[str, Any],
     ) -> Instance:
-        rules = _rules.checked(rules)
+        """The `rules` have been checked."""
         if "step_length" in rules:
             if isinstance(places, Nodes) and places.has_lanes():
                 raise ValueError("step_length needs a roadmap that has no lanes yet")

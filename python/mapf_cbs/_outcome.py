@@ -78,11 +78,10 @@ class Outcome(_Answer):
             return None
         return max((len(path) - 1 for path in self._vertices), default=0)
 
-    def _plan(self) -> list[list[Place]]:
-        paths = self._paths_in(None)
-        if paths is None:
+    def _plan(self) -> list[list[int]]:
+        if self._vertices is None:
             raise ValueError(f"there is no plan: {self.reason}")
-        return paths
+        return self._vertices
 
     def to_array(self) -> NDArray[Any]:
         """The paths as one array, by agent and then time, up to the makespan.
@@ -94,7 +93,7 @@ class Outcome(_Answer):
         leaves = "at_target" in self._rules()
         padded = [
             path + [places.gone if leaves else path[-1]] * (steps - len(path))
-            for path in self._plan()
+            for path in map(places.places, self._plan())
         ]
         return places.array(padded, steps)
 
@@ -105,7 +104,8 @@ class Outcome(_Answer):
 
     def view(self) -> View:
         """The plan as a web page or a picture."""
-        return View(self.instance, self._plan())
+        self._plan()
+        return View(self.instance, self)
 
     def plot(self, axes: Axes | None = None) -> Axes:
         """Draws the plan with Matplotlib, as `View.plot` does."""

@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._native import Graph
-from ._values import InvalidPlanError, Place, Plan, Planned, listed, whole
+from ._values import File, InvalidPlanError, Place, Plan, Planned, listed, whole
 
 Order: TypeAlias = Literal["xy", "row-col"]
 
@@ -162,7 +162,7 @@ def ends(places: Places, starts: Any, targets: Any) -> list[tuple[int, int]]:
     return list(zip(found[:count], found[count:], strict=True))
 
 
-def is_file(plan: object) -> bool:
+def is_file(plan: object) -> TypeGuard[File]:
     return isinstance(plan, str | os.PathLike)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias
 
 from ._instance import Instance, native
-from ._places import routes
+from ._places import is_file, routes
 from ._values import File, InvalidPlanError, Place, Plan
 
 Format: TypeAlias = Literal["json", "bincode", "paths", "schedule", "tracker", "lacam"]
@@ -27,7 +27,7 @@ class Action(NamedTuple):
 
 def vertices(instance: Instance, plan: Plan) -> list[list[int]]:
     reader = native(instance)
-    if isinstance(plan, str | os.PathLike):
+    if is_file(plan):
         return reader.read_plan(plan, instance._label)
     return routes(instance._places, plan)
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use mapf_cbs::{Progress, SolveError, Status};
+use mapf_cbs::{Progress, SolveError};
 use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 
@@ -135,11 +135,7 @@ fn solve(
     let mut text = Vec::new();
     if let Some(proof) = &proof {
         proof.write(&mut text)?;
-        let is_short =
-            |&proven: &u64| outcome.status == Status::Unsolvable || proven < outcome.lower_bound;
-        if let Some(proven) = proof.lower_bound().filter(is_short) {
-            outcome.notes.push(format!("the certificate proves only a lower bound of {proven}"));
-        }
+        outcome.notes.extend(proof.shortfall(&outcome));
     }
     Ok(Outcome {
         status: word(outcome.status),

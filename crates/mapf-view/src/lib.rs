@@ -15,12 +15,7 @@ pub struct View(Scene);
 impl View {
     /// Fails only if the plan lacks a path on the graph for each agent.
     pub fn new(title: &str, instance: &Instance, plan: &Plan) -> Result<Self, Violation> {
-        match mapf_core::validate(instance, plan) {
-            Err(misfit @ (Violation::PathCount { .. } | Violation::UnknownVertex { .. })) => {
-                Err(misfit)
-            }
-            _ => Ok(Self(Scene::new(title, instance, plan))),
-        }
+        Scene::new(title, instance, plan).map(Self)
     }
 
     /// Why the plan is invalid, in words.

@@ -63,10 +63,16 @@ pub struct Fault {
 }
 
 impl Scene {
-    pub fn new(title: &str, instance: &Instance, plan: &Plan) -> Self {
+    pub fn new(title: &str, instance: &Instance, plan: &Plan) -> Result<Self, Violation> {
         let graph = instance.graph();
+        let mut violations = mapf_core::violations(instance, plan).peekable();
+        let is_misfit = |it: &Violation| {
+            matches!(it, Violation::PathCount { .. } | Violation::UnknownVertex { .. })
+        };
+        if let Some(misfit) = violations.next_if(is_misfit) {
+            return Err(misfit);
+        }
         let agents = agents(instance, plan);
-        let mut violations = mapf_core::violations(instance, plan);
         let faults: Vec<Fault> =
             violations.by_ref().take(MAX_FAULTS).map(|v| fault(instance, plan, &v)).collect();
         let validity = match (faults.len(), violations.count()) {
@@ -102,7 +108,7 @@ impl Scene {
             scene.inner = graph.vertices().map(|vertex| layout::is_inner(graph, vertex)).collect();
             scene.edges = edges(graph);
         }
-        scene
+        Ok(scene)
     }
 
     pub fn point(&self, place: usize) -> Point {

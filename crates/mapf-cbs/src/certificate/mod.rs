@@ -9,6 +9,7 @@ use std::sync::Arc;
 use mapf_core::{AgentId, Graph};
 
 use crate::context::{NO_PLAN, Proof};
+use crate::{Outcome, Status};
 use text::Text;
 
 /// A proof of a solve's lower bound, which the `mapf-check` crate checks without trusting the solver.
@@ -48,6 +49,14 @@ impl Certificate {
     /// The sum of costs that it proves no plan to be below, or `None` if it proves that there is no plan.
     pub fn lower_bound(&self) -> Option<u64> {
         Some(self.outline().bound()).filter(|&bound| bound != NO_PLAN)
+    }
+
+    /// A note, if it proves less than its solve's outcome says. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn shortfall(&self, outcome: &Outcome) -> Option<String> {
+        let proven = self.lower_bound()?;
+        (outcome.status == Status::Unsolvable || proven < outcome.lower_bound)
+            .then(|| format!("the certificate proves only a lower bound of {proven}"))
     }
 
     /// Writes it as text. Finding the steps that the bound needs takes some of the solve's time again,

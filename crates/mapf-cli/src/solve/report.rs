@@ -38,9 +38,7 @@ impl Report {
 
     /// A note, if the certificate proves less than the outcome says.
     pub fn shortfall(&self) -> Option<String> {
-        let proven = self.certificate.as_ref()?.lower_bound()?;
-        (self.outcome.status == Status::Unsolvable || proven < self.outcome.lower_bound)
-            .then(|| format!("the certificate proves only a lower bound of {proven}"))
+        self.certificate.as_ref()?.shortfall(&self.outcome)
     }
 
     pub fn exit(&self) -> Exit {
