@@ -21,14 +21,16 @@ pub struct Tile {
 impl Tile {
     /// The cells along each side.
     pub const EDGES: [u64; 4] = [0x8080_8080_8080_8080, 0xff << 56, 0x0101_0101_0101_0101, 0xff];
+    /// How far to the left a step to each side rotates a bit: within the tile, and into its neighbour.
+    pub const ROTATIONS: [[u32; 4]; 2] = [[1, 8, 63, 56], [57, 8, 7, 56]];
 
     /// Where a step to one side takes these cells: within the tile, and in its neighbour.
     #[inline(always)]
     pub fn step(side: usize, cells: u64) -> [u64; 2] {
         let edge = Self::EDGES[side];
         [
-            (cells & !edge).rotate_left([1, 8, 63, 56][side]),
-            (cells & edge).rotate_left([57, 8, 7, 56][side]),
+            (cells & !edge).rotate_left(Self::ROTATIONS[0][side]),
+            (cells & edge).rotate_left(Self::ROTATIONS[1][side]),
         ]
     }
 }

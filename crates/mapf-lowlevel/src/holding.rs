@@ -185,7 +185,11 @@ impl Holding {
         for (at, Stay { from, to, next, .. }) in stays_along(agent, path) {
             let to = if next == at && self.leaves() { path.len() as Time - 1 } else { to };
             let begins = from.saturating_sub(robot.step_time - 1);
-            hold(&self.cells(robot, at), begins, to, self.can_swap(robot).then_some(next));
+            let onward = self.can_swap(robot).then_some(next);
+            match robot.size {
+                1 => hold(&[at], begins, to, onward),
+                _ => hold(&self.cells(robot, at), begins, to, onward),
+            }
             if self.has_edge_rules() {
                 // The time from which it no longer waits.
                 let sets_off =

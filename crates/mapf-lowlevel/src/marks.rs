@@ -3,6 +3,7 @@
 use mapf_core::Vertex;
 
 /// Scratch space that this workspace's crates share. Not part of the stable interface.
+#[derive(Default)]
 pub struct Marks {
     /// Stamp and value. All zeros at first, so that untouched pages cost no memory.
     entries: Vec<[u32; 2]>,
@@ -21,6 +22,12 @@ impl Marks {
             *self = Self::new(self.entries.len());
         }
         self.stamp += 1;
+    }
+
+    /// Forgets every value, and makes room for so many.
+    pub(crate) fn reset(&mut self, count: usize) {
+        self.entries.resize(count.max(self.entries.len()), [0; 2]);
+        self.clear();
     }
 
     /// The value set since the last clearing.

@@ -2,6 +2,7 @@
 //! the same step from all of them is one rotation of a word.
 
 use std::hash::Hash;
+use std::iter::successors;
 use std::sync::{Arc, OnceLock};
 
 use mapf_core::{Graph, Time, Vertex};
@@ -15,17 +16,20 @@ pub(crate) struct Layout {
     /// Each pose's plane times 64, plus its bit.
     slots: Vec<u32>,
     poses: Vec<[Option<Vertex>; 64]>,
+    /// One pose of each plane.
+    firsts: Vec<Vertex>,
 }
 
 impl Layout {
     /// Takes each pose's cell and phase. `None` if the planes are too many to number.
     pub fn new<P: Hash + Eq>(poses: impl Iterator<Item = ((u32, u32), P)>) -> Option<Arc<Self>> {
-        let mut layout = Self { slots: Vec::new(), poses: Vec::new() };
+        let mut layout = Self { slots: Vec::new(), poses: Vec::new(), firsts: Vec::new() };
         let mut numbers = FxHashMap::default();
         for (pose, ((x, y), phase)) in poses.enumerate() {
             let plane = *numbers.entry((x / 8, y / 8, phase)).or_insert(layout.poses.len());
             let bit = (y % 8 * 8 + x % 8) as usize;
             layout.poses.resize(numbers.len(), [None; 64]);
+            layout.firsts.resize(numbers.len(), Vertex::new(pose));
             layout.poses[plane][bit] = Some(Vertex::new(pose));
             layout.slots.push(u32::try_from(64 * plane + bit).ok()?);
         }
@@ -44,12 +48,30 @@ pub(crate) struct Link {
     pub rise: u16,
 }
 
+impl Link {
+    #[inline(always)]
+    pub fn step(&self, cells: u64) -> u64 {
+        (cells & self.cells).rotate_left(self.rotation.into())
+    }
+
+    #[inline(always)]
+    pub fn step_back(&self, entered: u64) -> u64 {
+        entered.rotate_right(self.rotation.into()) & self.cells
+    }
+}
+
+pub(crate) fn bits(cells: u64) -> impl Iterator<Item = u32> {
+    let some = |cells: u64| (cells != 0).then_some(cells);
+    successors(some(cells), move |cells| some(cells & (cells - 1))).map(u64::trailing_zeros)
+}
+
 /// The steps from one plane, between poses that lead to the target.
 pub(crate) struct Outlets {
     pub links: Box<[Link]>,
     /// So many of the first links keep to the plane, and add nothing to f.
     pub inner: u32,
-    /// The greatest distance to the target.
+    /// The least and the greatest distance to the target.
+    pub nearest: Time,
     pub farthest: Time,
 }
 
@@ -76,9 +98,18 @@ impl Planes {
         (slot / 64, slot % 64)
     }
 
+    pub fn first(&self, plane: u32) -> Vertex {
+        self.layout.firsts[plane as usize]
+    }
+
+    #[inline]
+    pub fn get(&self, plane: u32, bit: u32) -> Option<Vertex> {
+        self.layout.poses[plane as usize][bit as usize % 64]
+    }
+
     #[inline]
     pub fn pose(&self, plane: u32, bit: u32) -> Vertex {
-        self.layout.poses[plane as usize][bit as usize % 64].expect("links join only poses")
+        self.get(plane, bit).expect("links join only poses")
     }
 
     #[inline]
@@ -87,12 +118,12 @@ impl Planes {
     }
 
     fn gather(&self, plane: u32, graph: &Graph, distances: &Distances) -> Outlets {
-        let (mut links, mut farthest) = (SmallVec::<[Link; 32]>::new(), 0);
+        let (mut links, mut nearest, mut farthest) = (SmallVec::<[Link; 32]>::new(), Time::MAX, 0);
         for (&pose, bit) in self.layout.poses[plane as usize].iter().zip(0_u32..) {
             let Some((pose, distance)) = pose.and_then(|it| Some((it, distances.get(it)?))) else {
                 continue;
             };
-            farthest = farthest.max(distance);
+            (nearest, farthest) = (nearest.min(distance), farthest.max(distance));
             for &next in graph.successors(pose) {
                 let Some(left) = distances.get(next) else { continue };
                 let (to, entered) = self.slot(next);
@@ -109,6 +140,6 @@ impl Planes {
         }
         links.sort_by_key(|link| (link.rise, link.to != plane));
         let inner = links.partition_point(|link| (link.rise, link.to) == (0, plane)) as u32;
-        Outlets { links: links[..].into(), inner, farthest }
+        Outlets { links: links[..].into(), inner, nearest, farthest }
     }
 }

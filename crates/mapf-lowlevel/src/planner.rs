@@ -13,6 +13,7 @@ use crate::reach::Reach;
 use crate::ripple::Ripple;
 use crate::sets::Sets;
 use crate::sipp::Sipp;
+use crate::spill::Spill;
 use crate::steps;
 use crate::table::ConstraintTable;
 use crate::tidal::{Tidal, Tiled};
@@ -110,7 +111,8 @@ pub struct Planner {
     ripple: Ripple,
     astar: AStar,
     sipp: Sipp,
-    /// Scratch space for [`Planner::steps`].
+    spill: Spill,
+    /// Scratch space for MDDs of poses.
     index_of: Marks,
     meter: Meter,
     lengths: Vec<Known>,
@@ -167,6 +169,7 @@ impl Planner {
             ripple: Ripple::new(vertices),
             astar: AStar::new(vertices),
             sipp: Sipp::new(vertices),
+            spill: Spill::default(),
             index_of: Marks::new(vertices + 2),
             meter: Meter { expanded: 0, interrupt },
             lengths: vec![Known::AtLeast(0); agents],
@@ -188,7 +191,17 @@ impl Planner {
 
     /// An empty table of paths, under the instance's rules of motion.
     pub fn occupancy(&self) -> Occupancy {
-        Occupancy::under(self.holding())
+        Occupancy::under(self.holding(), None)
+    }
+
+    /// The same, and quicker to search on a grid, for some more work with each path. A SIPP search among its paths
+    /// may count a conflict for each timestep that it lasts, and once for all the agents that it is with.
+    /// Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn tiled_occupancy(&self) -> Occupancy {
+        let grid = self.instance().graph().grid().filter(|_| !self.holding().has_edge_rules());
+        let tiles = grid.map(|grid| self.model.tiles.get_or_init(|| Tiles::new(grid)));
+        Occupancy::under(self.holding(), tiles)
     }
 
     /// The distances to an agent's target on the map, whatever its rules of motion.
@@ -362,6 +375,12 @@ impl Planner {
     ) -> Result<Mdd, Interrupted> {
         let (model, agent) = (&*self.model, self.agent(set));
         let task = self.tasks.load(&self.model, set);
+        if let Some((_, planes)) = task.planes()
+            && !may_wait
+            && Spill::serves(&task, [length; 2])
+        {
+            return self.spill.mdd((&task, planes), length, (&mut self.index_of, &mut self.meter));
+        }
         match model.tiled(agent, task).filter(|_| !(task.leaves && may_wait)) {
             Some(tiled) => self.tidal.mdd(&tiled, length, may_wait, &mut self.meter),
             None => self.reach.mdd(&task, length, may_wait, &mut self.meter),
@@ -416,8 +435,21 @@ impl Planner {
         let length = allowance.length.min(task.table.max_length).min(most);
         let allowance = Allowance { length, ..allowance };
         let query = Query { task, agent, occupancy: others, shortest, allowance, unavoidable: 0 };
-        let query = if others.has_rules() { query.without_unavoidable() } else { Some(query) };
+        let is_point = |body: &Body| (body.robot.size, body.robot.step_time) == (1, 1);
+        let may_spill = others.visits().is_some()
+            && low_level == LowLevel::Sipp
+            && task.body.is_none_or(is_point)
+            && Spill::serves(&task, [shortest, length]);
+        let query = match others.has_rules() || may_spill {
+            true => query.without_unavoidable(),
+            false => Some(query),
+        };
         let Some(query) = query else { return Ok(None) };
+        if may_spill && let Some((_, planes)) = task.planes() {
+            return self.spill.path(&query, &(&task, planes), &mut self.meter);
+        } else if may_spill && let Some(tiled) = self.model.tiled(agent, task) {
+            return self.spill.path(&query, &tiled, &mut self.meter);
+        }
         match low_level {
             _ if needs_astar => self.astar.search(&query, &mut self.meter),
             LowLevel::AStar if length - task.least_f() < MAX_SLACK => {

@@ -7,6 +7,7 @@ use crate::constraint::HORIZON;
 use crate::holding::Stay;
 use crate::planes::Planes;
 use crate::table::ConstraintTable;
+use crate::visits::Gathered;
 use crate::{Body, Distances, Occupancy};
 
 /// The search that finds a path. Both give the same length and number of conflicts.
@@ -73,6 +74,10 @@ impl<'a> Task<'a> {
         self.starts.iter().map(|&start| self.distances.estimate(start)).fold(HORIZON + 1, Time::min)
     }
 
+    pub fn holds(&self, vertex: Vertex, place: Vertex) -> bool {
+        self.body.map_or(vertex == place, |body| body.places(vertex).contains(&place))
+    }
+
     /// The vertex that a path shows.
     #[inline]
     pub fn position(&self, vertex: Vertex) -> Vertex {
@@ -101,17 +106,25 @@ impl<'a> Query<'a> {
         Some(Self { unavoidable, allowance: Allowance { conflicts, ..self.allowance }, ..self })
     }
 
-    /// The stays that bear on a vertex, by their first times. They may be gathered in `merged`.
+    /// At least the stays that bear on a vertex in `times`, by their first times. They may be gathered in `room`.
     #[inline]
-    pub fn stays<'b>(&'b self, vertex: Vertex, merged: &'b mut Vec<Stay>) -> &'b [Stay] {
+    pub fn stays<'b>(
+        &'b self,
+        vertex: Vertex,
+        times: [Time; 2],
+        room: &'b mut Gathered,
+    ) -> &'b [Stay] {
         match self.task.body.map(|body| body.places(vertex)) {
-            None => self.occupancy.stays(vertex),
-            Some(&[place]) => self.occupancy.stays(place),
+            None => self.occupancy.stays(vertex, times, room),
+            Some(&[place]) => self.occupancy.stays(place, times, room),
             Some(places) => {
-                merged.clear();
-                places.iter().for_each(|&place| merged.extend(self.occupancy.stays(place)));
-                merged.sort_by_key(|stay| stay.from);
-                merged
+                let part = &mut Gathered::new();
+                room.clear();
+                for &place in places {
+                    room.extend_from_slice(self.occupancy.stays(place, times, part));
+                }
+                room.sort_by_key(|stay| stay.from);
+                room
             }
         }
     }

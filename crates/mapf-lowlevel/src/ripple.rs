@@ -4,12 +4,10 @@
 //! that is all that matters, and one bit tells it. The few poses that are *named* are entered one by one,
 //! once for each safe interval. A landmark closes all other poses, so it cuts the search into *legs*.
 
-use std::iter::successors;
-
 use mapf_core::{Time, Vertex};
 
 use crate::interrupt::Meter;
-use crate::planes::{Link, Planes};
+use crate::planes::{Link, Planes, bits};
 use crate::query::Task;
 use crate::queue::BucketQueue;
 use crate::{Body, FOREVER, Interrupted, Marks};
@@ -58,11 +56,6 @@ pub(crate) struct Ripple {
     /// For each pose that is named, the end of the last safe interval that was reached.
     until: Marks,
     best: Time,
-}
-
-fn bits(cells: u64) -> impl Iterator<Item = u32> {
-    let some = |cells: u64| (cells != 0).then_some(cells);
-    successors(some(cells), move |cells| some(cells & (cells - 1))).map(u64::trailing_zeros)
 }
 
 /// The last time to which the agent may stay, if it may be there at this one.
@@ -238,17 +231,16 @@ impl Ripple {
                 _ => cells ^= 1 << bit,
             }
         }
-        let step = |link: &Link, cells: u64| (cells & link.cells).rotate_left(link.rotation.into());
         let (inner, mut new) = (&outlets.links[..outlets.inner as usize], cells);
         while new != 0 {
-            new = inner.iter().fold(0, |all, it| all | step(it, new)) & !(named | reached | cells);
+            new = inner.iter().fold(0, |all, it| all | it.step(new)) & !(named | reached | cells);
             cells |= new;
         }
         self.spots[plane as usize].reached |= cells & !named;
         for link in
             outlets.links.iter().take_while(|it| level + Time::from(it.rise) <= leg.levels[1])
         {
-            let (entered, spot) = (step(link, cells), self.spots[link.to as usize]);
+            let (entered, spot) = (link.step(cells), self.spots[link.to as usize]);
             if entered & spot.named != 0 {
                 self.enter_named(leg, (plane, link), entered & spot.named, level);
             }
@@ -292,6 +284,9 @@ impl Ripple {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeMap;
+    use std::iter::successors;
+
     use mapf_core::{Agent, AtTarget, Graph, Instance, Motion, Robot};
     use rand::seq::IndexedRandom;
     use rand::{Rng, SeedableRng};
@@ -299,8 +294,9 @@ mod tests {
 
     use super::*;
     use crate::reach::Reach;
+    use crate::spill::Spill;
     use crate::table::ConstraintTable;
-    use crate::{Constraint, Distances, Holding, Interrupt};
+    use crate::{Constraint, Distances, Holding, Interrupt, Mdd};
 
     /// Enough agents of one kind for their distances to be swept.
     fn instance(random: &mut ChaCha8Rng) -> Option<Instance> {
@@ -332,9 +328,26 @@ mod tests {
         }
     }
 
+    /// An MDD by planes has one window for each position, which only edge constraints leave too wide.
+    fn assert_covers(found: &Mdd, plain: &Mdd, is_tight: bool) {
+        let hulls = |mdd: &Mdd| {
+            let mut hulls = BTreeMap::new();
+            for window in mdd.windows() {
+                let hull = hulls.entry(window.vertex).or_insert((window.from, window.to));
+                *hull = (window.from.min(hull.0), window.to.max(hull.1));
+            }
+            hulls
+        };
+        let (wide, exact) = (hulls(found), hulls(plain));
+        assert!(exact.iter().all(|(at, it)| wide[at].0 <= it.0 && it.1 <= wide[at].1));
+        assert!(wide == exact || !is_tight);
+        assert_eq!(found.is_held_back(), plain.is_held_back());
+    }
+
     #[test]
     fn planes_and_single_poses_give_the_same_answers() {
         let (never, meter, mut delayed) = (Interrupt::default(), &mut Meter::default(), 0);
+        let (mut spill, mut mdds) = (Spill::default(), 0);
         for seed in 0..150 {
             let random = &mut ChaCha8Rng::seed_from_u64(seed);
             let Some(instance) = instance(random) else { continue };
@@ -375,6 +388,13 @@ mod tests {
                             assert_eq!(found, plain, "{seed}");
                         }
                     }
+                    if let Some(length) = length.filter(|&it| Spill::serves(task, [it; 2])) {
+                        let scratch = (&mut Marks::new(map.vertex_count()), &mut *meter);
+                        let found = spill.mdd((task, planes.1), length, scratch).unwrap();
+                        let plain = reach.mdd(task, length, false, meter).unwrap();
+                        assert_covers(&found, &plain, table.edges.is_empty());
+                        mdds += 1;
+                    }
                     match length.map(|length| length + 1 - walk.len() as Time) {
                         Some(now) => (delayed, late) = (delayed + usize::from(now > late), now),
                         None => _ = constraints.pop(),
@@ -382,6 +402,6 @@ mod tests {
                 }
             }
         }
-        assert!(delayed > 1000, "{delayed}");
+        assert!(delayed > 1000 && mdds > 3000, "{delayed} {mdds}");
     }
 }

@@ -7,10 +7,10 @@ use mapf_core::{Path, Time, Vertex};
 use smallvec::SmallVec;
 
 use crate::frontier::{Frontier, NODE_WORK, Node, RESTING};
-use crate::holding::Stay;
 use crate::interrupt::Meter;
 use crate::query::Query;
 use crate::table::Interval;
+use crate::visits::Gathered;
 use crate::{FOREVER, Interrupted, Marks};
 
 #[derive(Clone, Copy)]
@@ -32,7 +32,7 @@ pub(crate) struct Sipp {
     first_of: Marks,
     segments: Vec<Segment>,
     frontier: Frontier,
-    merged: Vec<Stay>,
+    merged: Gathered,
     least_f: Time,
     /// Under rules of motion: no path without conflicts is shorter.
     shortest_free: Option<Time>,
@@ -60,7 +60,7 @@ impl Sipp {
             first_of,
             segments: Vec::new(),
             frontier: Frontier::default(),
-            merged: Vec::new(),
+            merged: Gathered::new(),
             least_f: 0,
             shortest_free: None,
         }
@@ -247,7 +247,7 @@ impl Sipp {
     #[inline(never)]
     fn cut(&mut self, query: &Query<'_>, vertex: Vertex, earliest: Time, latest: Time) {
         let (intervals, guarded) = query.task.table.of(vertex);
-        let mut stays = query.stays(vertex, &mut self.merged);
+        let mut stays = query.stays(vertex, [earliest, latest + 1], &mut self.merged);
         let mut departures: SmallVec<[Time; 4]> = SmallVec::new();
         for interval in intervals {
             let mut from = interval.from.max(earliest);

@@ -6,6 +6,7 @@
 //! without one are skipped. With uphill and downhill exchanged, the same rule runs backwards in time.
 
 use std::array;
+use std::sync::OnceLock;
 
 use mapf_core::{Tile, Tiles, Time, Vertex};
 
@@ -22,6 +23,8 @@ pub(crate) struct Slopes {
     even: u64,
     /// Each tile's cells whose distance has the bit of value 2.
     twos: Box<[u64]>,
+    /// Each tile's least and greatest distance, once a search has asked.
+    pub spans: Box<[OnceLock<[Time; 2]>]>,
 }
 
 impl Slopes {
@@ -34,7 +37,14 @@ impl Slopes {
             twos[tile] |= u64::from(distance >> 1 & 1) << bit;
         }
         let is_dark = CHEQUERS >> tiles.slot(distances.target()).1 & 1 == 1;
-        Some(Self { even: if is_dark { CHEQUERS } else { !CHEQUERS }, twos })
+        let spans = twos.iter().map(|_| OnceLock::new()).collect();
+        Some(Self { even: if is_dark { CHEQUERS } else { !CHEQUERS }, twos, spans })
+    }
+
+    /// The cells of a tile whose neighbour on this side is nearer the target. `next` is the tile on that side.
+    #[inline(always)]
+    pub fn downhill(&self, tile: usize, side: usize, next: usize) -> u64 {
+        !(self.even ^ self.twos[tile] ^ beside(side, self.twos[tile], self.twos[next]))
     }
 }
 
@@ -195,12 +205,12 @@ impl Tide {
     /// Gives a tile all that `cells` and the cells reached around it lead to.
     #[inline(always)]
     fn visit(&mut self, run: &Run<'_>, level: Time, tile: usize, mut cells: u64) {
-        let (spot, open, twos) = (self.spots[tile], self.open(run, tile), &run.slopes.twos);
-        let even = if run.is_backward { !run.slopes.even } else { run.slopes.even };
+        let (spot, open) = (self.spots[tile], self.open(run, tile));
+        let flip = if run.is_backward { 0 } else { u64::MAX };
         let around = run.tiles.tiles[tile].neighbours.map(|next| next as usize);
         // The cells that a step from each side enters on the same level.
         let below: [u64; 4] =
-            array::from_fn(|side| even ^ twos[tile] ^ beside(side, twos[tile], twos[around[side]]));
+            array::from_fn(|side| flip ^ run.slopes.downhill(tile, side, around[side]));
         let entries: [u64; 4] = array::from_fn(|side| open & !spot.flipped[side]);
         for side in 0..4 {
             let next = &self.spots[around[side]];

@@ -78,8 +78,7 @@ impl Joint {
             return Ok(None);
         }
         let (mutexes, agents) = (&self.0, bounds.map(|(set, _)| planner.agent(set)));
-        let met =
-            |place, time| others.present(place, time).filter(|it| !agents.contains(it)).count();
+        let met = |place, time| others.present(place, time, &agents);
         let ahead = [0, 1].map(|side| fewest_ahead(mutexes.layers(side), met));
         let cost = |time: usize, [a, b]: Poses| ahead[0][time][a] + ahead[1][time][b];
         let starts =
