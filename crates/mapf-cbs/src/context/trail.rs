@@ -70,7 +70,7 @@ impl Watch {
     /// Whether this event on its side is the one that made the watched literal false.
     #[inline]
     pub fn fires(&self, event: Event) -> bool {
-        event.former < self.trigger && self.trigger <= event.literal.bound
+        (event.former < self.trigger) & (self.trigger <= event.literal.bound)
     }
 }
 

@@ -174,12 +174,17 @@ impl Clauses {
             let mut watches = std::mem::take(&mut self.watches[side as usize]);
             self.work += 4 + watches.len() as u64 / 2;
             let mut result = Ok(());
-            watches.retain_mut(|watch| {
-                !watch.fires(event)
-                    || result.is_err()
-                    || self.trail.holds(watch.blocker)
-                    || self.visit(watch, side, &mut result)
-            });
+            let mut index = 0;
+            while result.is_ok()
+                && let Some(skipped) = (watches[index..].iter())
+                    .position(|watch| watch.fires(event) & !self.trail.holds(watch.blocker))
+            {
+                index += skipped;
+                match self.visit(&mut watches[index], side, &mut result) {
+                    true => index += 1,
+                    false => _ = watches.swap_remove(index),
+                }
+            }
             self.watches[side as usize] = watches;
             result?;
             self.sums.propagate(&mut self.trail, self.propagated - 1).map_err(Failure)?;
@@ -188,6 +193,7 @@ impl Clauses {
     }
 
     /// Deals with a clause whose watched literal has become false. False if the watch has moved elsewhere.
+    #[inline(always)]
     fn visit(&mut self, watch: &mut Watch, side: u32, result: &mut Result<(), Failure>) -> bool {
         let span = self.span(watch.clause);
         self.work += 4 + span.len() as u64 / 4;
