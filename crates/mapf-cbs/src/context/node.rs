@@ -3,8 +3,10 @@
 use std::hash::BuildHasher;
 
 use mapf_core::{AgentId, Path, Plan};
-use mapf_lowlevel::{Conflict, ConstraintSet, Occupancy, Planner};
+use mapf_lowlevel::{Conflict, ConstraintSet, Interrupted, Occupancy, Planner};
 use rustc_hash::FxBuildHasher;
+
+use super::Monitor;
 
 #[derive(Clone)]
 pub(crate) struct Node {
@@ -27,6 +29,17 @@ impl Node {
             conflicts: Vec::new(),
             cost: 0,
         }
+    }
+
+    /// Changes to a [tiled table](Planner::tiled_occupancy).
+    pub fn tile(&mut self, planner: &Planner, monitor: &Monitor) -> Result<(), Interrupted> {
+        let mut occupancy = planner.tiled_occupancy();
+        for (agent, path) in planner.instance().agent_ids().zip(&self.paths) {
+            monitor.check()?;
+            path.iter().for_each(|(path, _)| occupancy.insert(agent, path));
+        }
+        self.occupancy = occupancy;
+        Ok(())
     }
 
     /// Puts an agent on a path, and returns its former one.

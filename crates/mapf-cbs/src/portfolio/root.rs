@@ -1,7 +1,7 @@
 //! The root node, and its hand-over to the exact search that the options ask for.
 
 use mapf_core::{AgentId, Path};
-use mapf_lowlevel::{Conflict, Constraint, FOREVER, Interrupted};
+use mapf_lowlevel::{Conflict, Constraint, FOREVER, Interrupted, LowLevel};
 
 use crate::Reason;
 use crate::context::tree::branch;
@@ -15,6 +15,8 @@ pub(super) struct Root {
     node: Node,
     /// The agents still to place, last first.
     waiting: Vec<AgentId>,
+    /// Core-guided search begins with a second pass, in which those in conflict avoid the later ones too.
+    is_first_pass: bool,
 }
 
 impl Root {
@@ -29,7 +31,26 @@ impl Root {
         }
         let agents = (0..node.sets.len()).rev().map(AgentId::new);
         let is_open = |agent: &AgentId| solved.binary_search_by_key(agent, |own| own.0).is_err();
-        Self { waiting: agents.filter(is_open).collect(), node, link }
+        Self { waiting: agents.filter(is_open).collect(), node, link, is_first_pass: true }
+    }
+
+    fn end_first_pass(&mut self, worker: &mut Worker) -> Result<(), Interrupted> {
+        // Agents that would hold one place for ever have no plan, which no split would show.
+        let (holding, node) = (worker.planner.holding(), &self.node);
+        let rests = |agent, place| holding.holds(agent, node.path(agent), place, FOREVER, FOREVER);
+        let is_lasting =
+            |it: &&Conflict| it.agents.iter().all(|&agent| rests(agent, it.vertices[0]));
+        if let Some(conflict) = node.conflicts().iter().find(is_lasting) {
+            return Err(worker.monitor.stop(Reason::Deadlock(conflict.agents.to_vec())));
+        }
+        worker.stats.generated += 1;
+        worker.monitor.raise(self.node.cost());
+        if worker.config.cores && worker.config.low_level == LowLevel::Sipp {
+            self.node.tile(&worker.planner, &worker.monitor)?;
+            self.waiting = (0..self.node.sets.len()).rev().map(AgentId::new).collect();
+        }
+        self.is_first_pass = false;
+        Ok(())
     }
 
     fn successor(&self, worker: &mut Worker) -> Result<Box<dyn Search>, Interrupted> {
@@ -49,23 +70,17 @@ impl Search for Root {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted> {
         worker.monitor.check()?;
         let Some(agent) = self.waiting.pop() else {
-            // Agents that would hold one place for ever have no plan, which no split would show.
-            let (holding, node) = (worker.planner.holding(), &self.node);
-            let rests =
-                |agent, place| holding.holds(agent, node.path(agent), place, FOREVER, FOREVER);
-            let is_lasting =
-                |it: &&Conflict| it.agents.iter().all(|&agent| rests(agent, it.vertices[0]));
-            if let Some(conflict) = node.conflicts().iter().find(is_lasting) {
-                return Err(worker.monitor.stop(Reason::Deadlock(conflict.agents.to_vec())));
-            }
-            worker.stats.generated += 1;
-            worker.monitor.raise(self.node.cost());
-            return Ok(Turn::Done(Some(self.successor(worker)?)));
+            return match self.is_first_pass {
+                true => self.end_first_pass(worker).map(|()| Turn::Again),
+                false => Ok(Turn::Done(Some(self.successor(worker)?))),
+            };
         };
-        let path = branch::shortest(worker, self.node.set(agent), self.node.occupancy())?;
-        let path = path.ok_or_else(|| worker.monitor.stop(Reason::Unreachable(agent)))?;
-        worker.monitor.log(|proof| proof.raise_length(agent, path.length()));
-        worker.place(&mut self.node, agent, path);
+        if self.is_first_pass || self.node.conflicts().iter().any(|it| it.agents.contains(&agent)) {
+            let path = branch::shortest(worker, self.node.set(agent), self.node.occupancy())?;
+            let path = path.ok_or_else(|| worker.monitor.stop(Reason::Unreachable(agent)))?;
+            worker.monitor.log(|proof| proof.raise_length(agent, path.length()));
+            worker.place(&mut self.node, agent, path);
+        }
         Ok(Turn::Again)
     }
 

@@ -1,16 +1,16 @@
 //! When a pair of agents gets mutex propagation in place of a split.
 //!
-//! A propagation costs as much as many splits, and most pairs need few. So it takes no more work than the
-//! pair's splits do, and less while it finds nothing.
+//! A propagation costs as much as many splits, and most pairs need few. So it takes half the work that the
+//! pair's splits do at most, and less while it finds nothing.
 
 use mapf_core::AgentId;
 use rustc_hash::FxHashMap;
 
 /// The splits of a pair before its first propagation.
-const FIRST: u64 = if cfg!(test) { 1 } else { 10 };
+const FIRST: u64 = if cfg!(test) { 1 } else { 15 };
 /// Under rules of motion few symmetries have a rule, and a small instance may need nothing but propagations.
 /// So for this much work they come after fewer splits, whatever they cost.
-const ALLOWANCE: u64 = 2_000_000;
+const ALLOWANCE: u64 = 1_000_000;
 const FIRST_ON_ALLOWANCE: u64 = 3;
 
 #[derive(Clone, Copy)]
@@ -53,7 +53,7 @@ impl Pairs {
     pub fn record(&mut self, agents: [AgentId; 2], outcome: Yield, work: u64, total: u64) {
         self.work += work;
         let split_work = (total - self.work) / self.splits.max(1) + 1;
-        let least = if self.work < self.allowance { 0 } else { work / split_work };
+        let least = if self.work < self.allowance { 0 } else { 2 * work / split_work };
         self.pairs.entry(agents).and_modify(|pair| {
             let patience = match outcome {
                 Yield::Nothing => 2 * pair.patience + 1,
