@@ -61,7 +61,10 @@ impl Pair<'_> {
     pub fn within_mdd(&self, side: usize, mut nodes: Vec<(Vertex, Time)>) -> Vec<(Vertex, Time)> {
         nodes.sort_unstable();
         let (mdd, mut found) = (&self.mdds[side], Vec::new());
-        for window in mdd.windows() {
+        // The nodes span few times, so most windows need no search.
+        let times = || nodes.iter().map(|node| node.1);
+        let (first, last) = (times().min().unwrap_or(1), times().max().unwrap_or(0));
+        for window in mdd.windows().iter().filter(|it| it.from <= last && first <= it.to) {
             let from = nodes.partition_point(|&node| node < (window.vertex, window.from));
             found.extend(
                 nodes[from..].iter().take_while(|&&node| node <= (window.vertex, window.to)),
