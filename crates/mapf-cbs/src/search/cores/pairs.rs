@@ -16,7 +16,7 @@ const MAX_RAISE: Time = 4;
 
 pub(super) enum Finding {
     Nothing,
-    /// The two have new paths, with fewer conflicts.
+    /// The two have new paths, which keep apart.
     Bypass,
     /// A split, and the negations of the constraints and deadlines that make it sound.
     Split(Disjunction, Vec<Literal>),
@@ -104,7 +104,7 @@ impl Prover {
         })
     }
 
-    /// Puts the agents on these paths, if that leaves fewer conflicts.
+    /// Puts the agents on these paths, if that leaves fewer conflicts or may leave more.
     fn adopt(&mut self, agents: [AgentId; 2], paths: [Path; 2]) -> bool {
         let (conflicts, former) =
             (self.node.conflicts().len(), agents.map(|it| self.node.path(it).clone()));
@@ -115,11 +115,11 @@ impl Prover {
                 .for_each(|(agent, path)| _ = self.node.place(agent, path));
             self.node.conflicts().len()
         };
-        let is_better = place(paths) < conflicts;
-        if !is_better {
+        let is_taken = place(paths) < conflicts || self.pairs.may_worsen(agents);
+        if !is_taken {
             place(former);
         }
-        is_better
+        is_taken
     }
 
     /// Keeps only constraints without which the agents would not collide.

@@ -1,7 +1,7 @@
 //! When a pair of agents gets mutex propagation in place of a split.
 //!
-//! A propagation costs as much as many splits, and most pairs need few. So it takes half the work that the
-//! pair's splits do at most, and less while it finds nothing.
+//! A propagation costs as much as many splits, and most pairs need few. So a pair's splits get as much work as
+//! its first propagation took, less as the pair keeps coming back, and more while propagations find nothing.
 
 use mapf_core::AgentId;
 use rustc_hash::FxHashMap;
@@ -12,12 +12,15 @@ const FIRST: u64 = if cfg!(test) { 1 } else { 15 };
 /// So for this much work they come after fewer splits, whatever they cost.
 const ALLOWANCE: u64 = 1_000_000;
 const FIRST_ON_ALLOWANCE: u64 = 3;
+/// The most work that a pair's propagations take, as a multiple of its splits'.
+const MAX_RATIO: u64 = 4;
 
 #[derive(Clone, Copy)]
 struct Pair {
     /// Its splits since its last propagation, and how many it gets before the next.
     splits: u64,
     patience: u64,
+    propagations: u64,
 }
 
 /// What a propagation gave.
@@ -44,24 +47,34 @@ impl Pairs {
     /// Counts a split of these agents. True if a propagation is due in its place.
     pub fn is_due(&mut self, agents: [AgentId; 2]) -> bool {
         let patience = if self.work < self.allowance { FIRST_ON_ALLOWANCE } else { FIRST };
-        let pair = self.pairs.entry(agents).or_insert(Pair { splits: 0, patience });
+        let pair =
+            self.pairs.entry(agents).or_insert(Pair { splits: 0, patience, propagations: 0 });
         (pair.splits, self.splits) = (pair.splits + 1, self.splits + 1);
         pair.splits > pair.patience
+    }
+
+    /// Whether a bypass may now leave more conflicts than it ends, as every other one may. Two agents keep
+    /// colliding if each would otherwise meet several more, even where those could step aside. Where those
+    /// cannot, only a split shows it.
+    pub fn may_worsen(&self, agents: [AgentId; 2]) -> bool {
+        self.pairs.get(&agents).is_some_and(|pair| pair.propagations % 2 == 0)
     }
 
     /// Notes a propagation that took `work`, out of the prover's `total` so far.
     pub fn record(&mut self, agents: [AgentId; 2], outcome: Yield, work: u64, total: u64) {
         self.work += work;
         let split_work = (total - self.work) / self.splits.max(1) + 1;
-        let least = if self.work < self.allowance { 0 } else { 2 * work / split_work };
+        let worth = if self.work < self.allowance { 0 } else { work / split_work };
         self.pairs.entry(agents).and_modify(|pair| {
+            let propagations = pair.propagations + 1;
+            let least = worth / propagations.min(MAX_RATIO);
             let patience = match outcome {
                 Yield::Nothing => 2 * pair.patience + 1,
                 // A split between bypasses keeps the search from going round in circles.
                 Yield::Bypass => 1,
                 Yield::Clause => 0,
             };
-            *pair = Pair { splits: 0, patience: patience.max(least) };
+            *pair = Pair { splits: 0, patience: patience.max(least), propagations };
         });
     }
 }
