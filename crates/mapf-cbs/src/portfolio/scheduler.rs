@@ -102,6 +102,7 @@ impl Scheduler {
                 && serving(Purpose::Plan).count() > 0,
             is_bounded: worker.config.suboptimality > 1.0,
             plans_slowly: !worker.planner.holding().is_textbook(),
+            is_last_thread: self.place[0] + 1 == self.place[1],
             certifies: worker.monitor.certifies(),
             has_plan: gap.is_some(),
             relative_gap: gap.unwrap_or(0) as f64 / lower_bound.max(1) as f64,

@@ -33,6 +33,8 @@ const PLAN_SHARES: [f64; 2] = [0.04, 2.0];
 /// leaves them little to gain. Repair gains less for its work than the textbook's searches do.
 const WIDE_GAP: f64 = 0.01;
 const WIDE_GAP_OF_REPAIR: f64 = 0.1;
+/// Under this gap a second improving search adds little to the first, so other threads keep to the proof.
+const CROWDED_GAP: f64 = 0.1;
 /// The most while there is no plan.
 const FIRST_PLAN_SHARE: f64 = 12.0;
 
@@ -49,6 +51,8 @@ pub(super) struct Outlook {
     pub has_plan: bool,
     /// The gap over the lower bound, once there is a plan.
     pub relative_gap: f64,
+    /// Whether this is the only thread, or the last of several.
+    pub is_last_thread: bool,
     pub certifies: bool,
     /// Whether a first plan takes long, as it does by repair.
     pub plans_slowly: bool,
@@ -109,6 +113,7 @@ impl Outlook {
         let [least, most] = PLAN_SHARES;
         let wide = if self.plans_slowly { WIDE_GAP_OF_REPAIR } else { WIDE_GAP };
         let most = match self.has_plan {
+            true if !self.is_last_thread && self.relative_gap < CROWDED_GAP => least,
             true => (most * self.relative_gap / wide).clamp(least, most),
             false => FIRST_PLAN_SHARE,
         };
