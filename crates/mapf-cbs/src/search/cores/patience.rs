@@ -57,7 +57,7 @@ impl Pairs {
     /// colliding if each would otherwise meet several more, even where those could step aside. Where those
     /// cannot, only a split shows it.
     pub fn may_worsen(&self, agents: [AgentId; 2]) -> bool {
-        self.pairs.get(&agents).is_some_and(|pair| pair.propagations % 2 == 0)
+        self.pairs.get(&agents).is_some_and(|pair| pair.propagations.is_multiple_of(2))
     }
 
     /// Notes a propagation that took `work`, out of the prover's `total` so far.
