@@ -9,12 +9,15 @@ use crate::context::{Node, Purpose, Search, Turn, Worker};
 use crate::search::cores::{Cores, Link};
 use crate::search::tree::{Cbs, Role, estimator};
 
-/// A shortest path for each agent, each avoiding those before it where it can.
+/// A shortest path for each agent, each avoiding those before it where it can. Threads take each other's.
 pub(super) struct Root {
     link: Link,
     node: Node,
-    /// The agents still to place, last first.
+    /// The agents whose paths are not fixed, last first.
+    open: Vec<AgentId>,
+    /// Those that this pass has yet to reach, and by agent whether it still needs a path from this pass.
     waiting: Vec<AgentId>,
+    is_due: Vec<bool>,
     /// Core-guided search begins with a second pass, in which those in conflict avoid the later ones too.
     is_first_pass: bool,
 }
@@ -29,9 +32,22 @@ impl Root {
             node.sets[agent.index()] = worker.planner.constrain(node.set(*agent), &length);
             node.place(*agent, path.clone());
         }
-        let agents = (0..node.sets.len()).rev().map(AgentId::new);
-        let is_open = |agent: &AgentId| solved.binary_search_by_key(agent, |own| own.0).is_err();
-        Self { waiting: agents.filter(is_open).collect(), node, link, is_first_pass: true }
+        let mut open = link.deal(node.sets.len());
+        open.retain(|agent| solved.binary_search_by_key(agent, |own| own.0).is_err());
+        let is_due = vec![false; node.sets.len()];
+        let mut root = Self { link, node, open, waiting: Vec::new(), is_due, is_first_pass: true };
+        root.begin_pass();
+        root
+    }
+
+    fn begin_pass(&mut self) {
+        self.waiting = self.open.clone();
+        self.open.iter().for_each(|agent| self.is_due[agent.index()] = true);
+    }
+
+    /// Whether the agent needs a path from this pass, which it then no longer does.
+    fn claim(&mut self, agent: AgentId) -> bool {
+        std::mem::take(&mut self.is_due[agent.index()])
     }
 
     fn end_first_pass(&mut self, worker: &mut Worker) -> Result<(), Interrupted> {
@@ -47,7 +63,7 @@ impl Root {
         worker.monitor.raise(self.node.cost());
         if worker.config.cores && worker.config.low_level == LowLevel::Sipp {
             self.node.tile(&worker.planner, &worker.monitor)?;
-            self.waiting = (0..self.node.sets.len()).rev().map(AgentId::new).collect();
+            self.begin_pass();
         }
         self.is_first_pass = false;
         Ok(())
@@ -69,16 +85,25 @@ impl Root {
 impl Search for Root {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted> {
         worker.monitor.check()?;
+        for (agent, path) in self.link.receive_paths() {
+            worker.monitor.check()?;
+            if self.claim(agent) {
+                worker.place(&mut self.node, agent, path);
+            }
+        }
         let Some(agent) = self.waiting.pop() else {
             return match self.is_first_pass {
                 true => self.end_first_pass(worker).map(|()| Turn::Again),
                 false => Ok(Turn::Done(Some(self.successor(worker)?))),
             };
         };
-        if self.is_first_pass || self.node.conflicts().iter().any(|it| it.agents.contains(&agent)) {
+        let is_in_conflict =
+            |node: &Node| node.conflicts().iter().any(|it| it.agents.contains(&agent));
+        if self.claim(agent) && (self.is_first_pass || is_in_conflict(&self.node)) {
             let path = branch::shortest(worker, self.node.set(agent), self.node.occupancy())?;
             let path = path.ok_or_else(|| worker.monitor.stop(Reason::Unreachable(agent)))?;
             worker.monitor.log(|proof| proof.raise_length(agent, path.length()));
+            self.link.send_path(agent, &path);
             worker.place(&mut self.node, agent, path);
         }
         Ok(Turn::Again)

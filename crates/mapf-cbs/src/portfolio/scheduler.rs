@@ -103,6 +103,7 @@ impl Scheduler {
             is_bounded: worker.config.suboptimality > 1.0,
             plans_slowly: !worker.planner.holding().is_textbook(),
             is_last_thread: self.place[0] + 1 == self.place[1],
+            is_only_thread: self.place[1] == 1,
             certifies: worker.monitor.certifies(),
             has_plan: gap.is_some(),
             relative_gap: gap.unwrap_or(0) as f64 / lower_bound.max(1) as f64,

@@ -27,7 +27,7 @@ const PROOF: f64 = 2.0;
 const BOUND: f64 = 4.0;
 /// A record of less work than this says little.
 const SETTLING: u64 = 25_000;
-/// The least and the most that plans get, beside the exact search's 1. No search is ever starved.
+/// The least and the most that plans get, beside the exact search's 1. They never starve on all threads.
 const PLAN_SHARES: [f64; 2] = [0.04, 2.0];
 /// Plans get the most only if the gap is so large a part of the bound: a narrow one promises a proof, and
 /// leaves them little to gain. Repair gains less for its work than the textbook's searches do.
@@ -53,6 +53,7 @@ pub(super) struct Outlook {
     pub relative_gap: f64,
     /// Whether this is the only thread, or the last of several.
     pub is_last_thread: bool,
+    pub is_only_thread: bool,
     pub certifies: bool,
     /// Whether a first plan takes long, as it does by repair.
     pub plans_slowly: bool,
@@ -113,7 +114,6 @@ impl Outlook {
         let [least, most] = PLAN_SHARES;
         let wide = if self.plans_slowly { WIDE_GAP_OF_REPAIR } else { WIDE_GAP };
         let most = match self.has_plan {
-            true if !self.is_last_thread && self.relative_gap < CROWDED_GAP => least,
             true => (most * self.relative_gap / wide).clamp(least, most),
             false => FIRST_PLAN_SHARE,
         };
@@ -124,12 +124,17 @@ impl Outlook {
         if self.is_bounded {
             return earned.clamp(least, 1.0);
         }
+        if self.has_plan && !self.is_last_thread && self.relative_gap < CROWDED_GAP {
+            return 0.0;
+        }
         let [spent, owed] =
             [self.work, CONFLICT_WORK * self.root_conflicts].map(|it| it as f64 / RAMP);
         let ramp = match self.has_plan {
             true => (spent + owed).min(1.0),
             false if self.plans_slowly => spent.min(0.5) + owed,
-            false => spent + owed,
+            false if self.is_only_thread => spent + owed,
+            // The two searches for a first plan divide their share, on one thread or on two.
+            false => (spent + owed) / 2.0,
         };
         self.after(HEAD_START, (ramp * earned).clamp(least, most))
     }

@@ -38,6 +38,12 @@ impl Statement {
         Self { subject: (agent, Atom::Length), is_positive: true, bound: clamp(length) }
     }
 
+    /// Its agent, if it asks for a length that is past that agent's deadline.
+    pub fn late_agent(&self, deadlines: &[Option<Time>]) -> Option<AgentId> {
+        let (agent, Atom::Length) = self.subject else { return None };
+        (self.is_positive && clamp(deadlines[agent.index()]?) < self.bound).then_some(agent)
+    }
+
     /// Whether it says that a length is infinite.
     pub fn is_false(&self) -> bool {
         self.subject.1 == Atom::Length && self.is_positive && self.bound == NEVER

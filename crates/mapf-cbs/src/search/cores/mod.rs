@@ -25,7 +25,7 @@ mod sat;
 mod state;
 mod sums;
 
-use mapf_core::Time;
+use mapf_core::{AgentId, Time};
 use mapf_lowlevel::Interrupted;
 
 use crate::context::{Node, Purpose, Search, Turn, Worker};
@@ -102,6 +102,7 @@ impl Cores {
 
     fn advance(&mut self) -> Result<(), Interrupted> {
         self.own.monitor.check()?;
+        self.heed_other_threads();
         if self.steps_left == 0 {
             return self.choose_deadlines();
         }
@@ -123,12 +124,8 @@ impl Cores {
                 self.cores += 1;
                 self.prover.link.exchange.write(lemmas);
                 self.interval = RESTART_FAILURES;
-                agents.iter().for_each(|agent| self.deadlines[agent.index()] = None);
                 let steps = ROUND_STEPS + self.prover.node.conflicts().len() / CONFLICTS_PER_STEP;
-                match agents.is_empty() || self.deadlines.iter().flatten().count() < 2 {
-                    true => self.end_round(),
-                    false => self.restart(steps.min(MAX_ROUND_STEPS)),
-                }
+                self.set_aside(&agents, steps);
             }
             Verdict::Open if self.steps_left == 0 => self.end_round(),
             Verdict::Open
@@ -140,6 +137,28 @@ impl Cores {
             Verdict::Open => {}
         }
         Ok(())
+    }
+
+    /// A core of theirs that refutes this round's deadlines would only be found again.
+    fn heed_other_threads(&mut self) {
+        let link = &self.prover.link;
+        for core in link.exchange.cores.receive(link.thread) {
+            let late = core.iter().map(|statement| statement.late_agent(&self.deadlines));
+            if self.steps_left > 0
+                && let Some(agents) = late.collect::<Option<Vec<_>>>()
+            {
+                self.set_aside(&agents, self.steps_left);
+            }
+        }
+    }
+
+    /// Goes on without the agents of a core, for a few steps.
+    fn set_aside(&mut self, agents: &[AgentId], steps: usize) {
+        agents.iter().for_each(|agent| self.deadlines[agent.index()] = None);
+        match agents.is_empty() || self.deadlines.iter().flatten().count() < 2 {
+            true => self.end_round(),
+            false => self.restart(steps.min(MAX_ROUND_STEPS)),
+        }
     }
 
     fn choose_deadlines(&mut self) -> Result<(), Interrupted> {

@@ -47,6 +47,7 @@ impl Prover {
         };
         let mut lemmas: Vec<Lemma> = self.clauses.publish().map(export).collect();
         lemmas.push(export(&core));
+        self.link.exchange.cores.send(self.link.thread, || export(&core));
         Ok(Verdict::Core(core.iter().map(|&it| self.atoms.agent(it)).collect(), lemmas))
     }
 
