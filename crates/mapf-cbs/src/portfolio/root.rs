@@ -117,3 +117,54 @@ impl Search for Root {
         Some(self.node.conflicts().len())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use mapf_lowlevel::Planner;
+
+    use super::*;
+    use crate::context::{Cancel, Monitor};
+    use crate::{Agent, Config, Graph, Instance, Vertex};
+
+    /// Both threads of a solve in which four agents each cross a row of their own.
+    fn threads() -> [(Worker, Link); 2] {
+        let graph = Graph::from_ascii(".../.../.../...").unwrap();
+        let cells: Vec<Vertex> = graph.vertices().collect();
+        let agents = cells.chunks(3).map(|row| Agent { start: row[0], target: row[2] });
+        let (instance, config) = (Instance::new(graph, agents).unwrap(), Config::default());
+        let monitor = Monitor::new(&config, &Cancel::new(), None, None);
+        let mut links = Link::between(2);
+        let worker = || Worker::new(&config, &monitor, Planner::new(&instance));
+        [(); 2].map(|()| (worker(), links.next().unwrap()))
+    }
+
+    #[test]
+    fn threads_in_step_plan_half_of_the_agents_each() {
+        let mut threads = threads().map(|(mut own, link)| (Root::around(&mut own, link, &[]), own));
+        for _ in 0..2 {
+            threads.iter_mut().for_each(|(root, worker)| _ = root.step(worker).unwrap());
+        }
+        let searched = threads.each_ref().map(|(_, worker)| worker.planner.expanded());
+        for ((root, worker), searched) in threads.iter_mut().zip(searched) {
+            while root.is_first_pass {
+                root.step(worker).unwrap();
+            }
+            assert_eq!((root.node.cost(), worker.planner.expanded()), (8, searched));
+        }
+    }
+
+    #[test]
+    fn a_fixed_path_is_not_replaced_by_another_thread() {
+        let [(mut first, link), (mut second, other_link)] = threads();
+        let (agent, mut other) = (AgentId::new(1), Root::around(&mut second, other_link, &[]));
+        while matches!(other.step(&mut second).unwrap(), Turn::Again) {}
+        let shortest = other.node.path(agent).clone();
+        let fixed = Path::new([&shortest.vertices()[..1], shortest.vertices()].concat()).unwrap();
+        let mut root = Root::around(&mut first, link, &[(agent, fixed.clone())]);
+        // The offer comes in both passes.
+        while matches!(root.step(&mut first).unwrap(), Turn::Again) {
+            other.link.send_path(agent, &shortest);
+        }
+        assert_eq!((root.node.path(agent), root.node.cost()), (&fixed, 9));
+    }
+}

@@ -211,7 +211,37 @@ mod tests {
     use rand::SeedableRng;
     use rand::seq::SliceRandom;
 
+    use super::*;
+    use crate::context::{Cancel, Monitor};
     use crate::{Agent, Config, Graph, Instance, Preset, Solver, Status};
+
+    #[test]
+    fn a_core_of_another_thread_sets_aside_only_the_deadlines_that_it_refutes() {
+        let graph = Graph::from_ascii("../../../..").unwrap();
+        let cells: Vec<_> = graph.vertices().collect();
+        let agents = cells.chunks(2).map(|row| Agent { start: row[0], target: row[1] });
+        let (instance, config) = (Instance::new(graph, agents).unwrap(), Config::default());
+        let monitor = Monitor::new(&config, &Cancel::new(), None, None);
+        let mut worker = Worker::new(&config, &monitor, mapf_lowlevel::Planner::new(&instance));
+        let mut root = Node::empty(&worker.planner);
+        for (agent, row) in instance.agent_ids().zip(cells.chunks(2)) {
+            root.place(agent, crate::Path::new(row.to_vec()).unwrap());
+        }
+        let link = Link::between(2).next().unwrap();
+        let mut cores = Cores::new(&mut worker, &root, link.clone()).unwrap();
+        cores.deadlines = vec![Some(3); 4];
+        cores.restart(usize::MAX);
+        let mut hear = |core: [(usize, Time); 2]| {
+            let core = core.map(|(agent, length)| Statement::at_least(AgentId::new(agent), length));
+            link.exchange.cores.send(1, || core.into());
+            cores.heed_other_threads();
+            (cores.deadlines.iter().flatten().count(), cores.steps_left)
+        };
+        assert_eq!(hear([(0, 4), (1, 3)]), (4, usize::MAX));
+        assert_eq!(hear([(0, 4), (1, 4)]), (2, MAX_ROUND_STEPS));
+        assert_eq!(hear([(1, 4), (2, 4)]), (2, MAX_ROUND_STEPS));
+        assert_eq!(hear([(2, 9), (3, 4)]), (0, 0));
+    }
 
     /// The limits on sets and clauses are tiny in this build, so these solves pass them many times.
     /// Pairs get mutex propagation early, too.
