@@ -12,7 +12,7 @@ const FIRST: u64 = if cfg!(test) { 1 } else { 15 };
 /// So for this much work they come after fewer splits, whatever they cost.
 const ALLOWANCE: u64 = 1_000_000;
 const FIRST_ON_ALLOWANCE: u64 = 3;
-/// The most work that a pair's propagations take, as a multiple of its splits'.
+/// The most work that a pair's propagations take, as a multiple of its splits', apart from the prompt ones.
 const MAX_RATIO: u64 = 4;
 
 #[derive(Clone, Copy)]
@@ -67,7 +67,11 @@ impl Pairs {
         let worth = if self.work < self.allowance { 0 } else { work / split_work };
         self.pairs.entry(agents).and_modify(|pair| {
             let propagations = pair.propagations + 1;
-            let least = worth / propagations.min(MAX_RATIO);
+            // A clause undoes the splits that doomed the pair. Left to more splits, it would be doomed again
+            // by its next propagation, which then could not find it paths.
+            let is_prompt =
+                matches!(outcome, Yield::Clause) && propagations > 1 && pair.patience > 0;
+            let least = if is_prompt { 0 } else { worth / propagations.min(MAX_RATIO) };
             let patience = match outcome {
                 Yield::Nothing => 2 * pair.patience + 1,
                 // A split between bypasses keeps the search from going round in circles.
@@ -76,5 +80,22 @@ impl Pairs {
             };
             *pair = Pair { splits: 0, patience: patience.max(least), propagations };
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pair_that_keeps_colliding_gets_every_other_propagation_at_once() {
+        let (mut pairs, agents) = (Pairs::new(true), [0, 1].map(AgentId::new));
+        let waits = [(); 6].map(|()| {
+            let splits = (0..).take_while(|_| !pairs.is_due(agents)).count();
+            // A propagation takes as much work as 120 splits.
+            pairs.record(agents, Yield::Clause, 120, pairs.work + 120);
+            splits
+        });
+        assert_eq!(waits, [1, 120, 0, 40, 0, 30]);
     }
 }
