@@ -168,10 +168,11 @@ impl<'a, T: Terrain> Search<'a, T> {
     fn step_cost(&self, from: Vertex, to: Vertex, time: Time) -> Option<u32> {
         let (task, (sheet, cell)) = (self.task, self.find(to, time)?);
         let Sheet { taken, guarded, .. } = self.spill.sheets[sheet];
+        // Only a swap guards a move that the table allows, unless rules of motion give a lane other steps.
         let swaps = |query: &Query<'_>| {
-            guarded.iter().any(|cells| cells & cell != 0)
+            guarded[lane(64 + cell.trailing_zeros() - self.terrain.slot(from).1)] & cell != 0
                 && task.position(from) != task.position(to)
-                && query.step_cost(from, to, time) > 0
+                && (!query.occupancy.has_rules() || query.step_cost(from, to, time) > 0)
         };
         let meets = || u32::from(taken & cell != 0 || self.query.is_some_and(swaps));
         task.table.allows(from, to, time).then(meets)
