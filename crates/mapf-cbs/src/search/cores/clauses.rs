@@ -1,4 +1,4 @@
-//! Clause learning over integer bounds: two watched literals, and first-UIP analysis.
+//! Clause learning over integer bounds, by first-UIP analysis.
 //!
 //! Every clause holds in every plan of the instance, whatever is assumed. So clauses outlive a search.
 
@@ -11,7 +11,8 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::sums::{SUM, Sums};
-use crate::context::{Event, Literal, Trail, Watch};
+use super::watches::Watches;
+use crate::context::{Event, Literal, Trail};
 
 const ACTIVITY_GROWTH: f64 = 1.05;
 /// How many reasons back a literal of a learnt clause may follow from the others.
@@ -43,12 +44,14 @@ pub(super) struct Failure(u32);
 pub(super) struct Clauses {
     pub trail: Trail,
     pub sums: Sums,
+    /// Those of each clause are sorted.
     literals: Vec<Literal>,
     clauses: Vec<Clause>,
     by_content: HashTable<(u64, u32)>,
-    watches: Vec<Vec<Watch>>,
+    watches: Watches,
     /// The clauses of one literal, which no event wakes.
     units: Vec<u32>,
+    /// The events that the sums have seen.
     propagated: usize,
     marks: Vec<Mark>,
     /// A stack of the reasons that are being read.
@@ -70,7 +73,6 @@ pub(super) struct Clauses {
 impl Clauses {
     pub fn add_variable(&mut self) -> usize {
         self.trail.add_variable();
-        self.watches.extend([Vec::new(), Vec::new()]);
         self.activity.push(0.0);
         self.pivots.push(0);
         self.activity.len() - 1
@@ -92,6 +94,7 @@ impl Clauses {
 
     pub fn undo_from(&mut self, level: u32) {
         self.trail.undo_from(level);
+        self.watches.truncate(self.trail.events.len());
         self.propagated = self.propagated.min(self.trail.events.len());
     }
 
@@ -125,21 +128,13 @@ impl Clauses {
         literals.dedup_by_key(|literal| literal.side);
         let hash = FxBuildHasher.hash_one(&literals);
         let same = |&(known, clause): &(u64, u32)| {
-            let stored = &self.literals[self.span(clause)];
-            known == hash
-                && stored.len() == literals.len()
-                && stored.iter().all(|literal| literals.binary_search(literal).is_ok())
+            known == hash && self.literals[self.span(clause)] == literals
         };
         if let Some(&(_, clause)) = self.by_content.find(hash, same) {
             let known = &mut self.clauses[clause as usize];
             known.used = known.used.max(used);
             return clause;
         }
-        // Open literals are watched, or else those that became false last.
-        let trail = &self.trail;
-        literals.sort_by_cached_key(|&literal| {
-            trail.holds(!literal).then(|| Reverse(trail.cause(!literal)))
-        });
         let (clause, start) = (self.clauses.len() as u32, self.literals.len() as u32);
         self.literals.extend(&literals);
         self.units.extend((literals.len() == 1).then_some(clause));
@@ -151,14 +146,13 @@ impl Clauses {
             is_published: false,
         });
         self.by_content.insert_unique(hash, (hash, clause), |entry| entry.0);
-        for (index, &literal) in literals.iter().take(2).enumerate() {
-            self.watch(clause, literal, literals[(1 - index).min(literals.len() - 1)]);
-        }
+        // Open literals are watched, or else those that became false last.
+        let trail = &self.trail;
+        literals.sort_by_cached_key(|&literal| {
+            trail.holds(!literal).then(|| Reverse(trail.cause(!literal)))
+        });
+        self.watches.add(clause, &literals, trail);
         clause
-    }
-
-    fn watch(&mut self, clause: u32, literal: Literal, blocker: Literal) {
-        self.watches[(!literal).side as usize].push(Watch::new(clause, literal, blocker));
     }
 
     /// Asserts whatever the clauses force.
@@ -168,44 +162,20 @@ impl Clauses {
                 return Err(Failure(unit));
             }
         }
-        while let Some(&event) = self.trail.events.get(self.propagated) {
-            self.propagated += 1;
-            let side = event.literal.side;
-            let mut watches = std::mem::take(&mut self.watches[side as usize]);
-            self.work += 4 + watches.len() as u64 / 2;
-            let mut result = Ok(());
-            let mut index = 0;
-            while result.is_ok()
-                && let Some(skipped) = (watches[index..].iter())
-                    .position(|watch| watch.fires(event) & !self.trail.holds(watch.blocker))
-            {
-                index += skipped;
-                match self.visit(&mut watches[index], side, &mut result) {
-                    true => index += 1,
-                    false => _ = watches.swap_remove(index),
+        loop {
+            let result = self.watches.propagate(&mut self.trail);
+            self.work += std::mem::take(&mut self.watches.work);
+            result.map_err(Failure)?;
+            // Clauses are quicker than sums, so each new event goes to them first.
+            let known = self.trail.events.len();
+            while known == self.trail.events.len() {
+                if self.propagated == known {
+                    return Ok(());
                 }
+                (self.propagated, self.work) = (self.propagated + 1, self.work + 1);
+                self.sums.propagate(&mut self.trail, self.propagated - 1).map_err(Failure)?;
             }
-            self.watches[side as usize] = watches;
-            result?;
-            self.sums.propagate(&mut self.trail, self.propagated - 1).map_err(Failure)?;
         }
-        Ok(())
-    }
-
-    /// Deals with a clause whose watched literal has become false. False if the watch has moved elsewhere.
-    #[inline(always)]
-    fn visit(&mut self, watch: &mut Watch, side: u32, result: &mut Result<(), Failure>) -> bool {
-        let span = self.span(watch.clause);
-        self.work += 4 + span.len() as u64 / 4;
-        let literals = &mut self.literals[span];
-        let moved = self.trail.rewatch(literals, side);
-        watch.blocker = literals[0];
-        match moved {
-            Some(literal) => self.watch(watch.clause, literal, watch.blocker),
-            None if self.trail.force(watch.blocker, watch.clause) => {}
-            None => *result = Err(Failure(watch.clause)),
-        }
-        moved.is_none()
     }
 
     /// Learns from a failure and jumps back to where the learnt clause applies. If it rests on the
@@ -326,7 +296,7 @@ impl Clauses {
         kept.truncate(lasting.midpoint(clauses.len()));
         self.by_content.clear();
         self.units.clear();
-        self.watches.iter_mut().for_each(Vec::clear);
+        self.watches = Watches::default();
         for Clause { start, end, used, .. } in kept.iter().map(|&clause| clauses[clause]) {
             self.keep_as_of(literals[start as usize..end as usize].to_vec(), used);
         }

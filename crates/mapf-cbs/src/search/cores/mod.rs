@@ -24,6 +24,7 @@ mod record;
 mod sat;
 mod state;
 mod sums;
+mod watches;
 
 use mapf_core::{AgentId, Time};
 use mapf_lowlevel::Interrupted;
