@@ -6,6 +6,7 @@
 use mapf_core::{AgentId, Time};
 use mapf_lowlevel::{Conflict, Interrupted};
 use mapf_symmetry::{Cardinality, SplitKind};
+use rustc_hash::FxHashSet;
 
 use super::explain::Disjunction;
 use super::pairs::Finding;
@@ -117,7 +118,10 @@ impl Prover {
             *cardinality = worker.cardinality(&self.node, conflict)?;
         }
         ranked.sort_unstable_by(order);
-        Ok(ranked.into_iter().take(EXAMINED).map(|(.., conflict)| conflict).collect())
+        // Two agents that keep together have many conflicts, and mostly one split for all.
+        let mut pairs = FxHashSet::default();
+        let conflicts = ranked.into_iter().take(EXAMINED).map(|(.., conflict)| conflict);
+        Ok(conflicts.filter(|conflict| pairs.insert(conflict.agents)).collect())
     }
 
     fn examine(

@@ -89,7 +89,13 @@ impl HittingSet {
                 return Answer::Again;
             }
             Step::Again if self.work() - self.answered_at >= patience && self.oll.repair() => {}
-            Step::Again => return Answer::Again,
+            Step::Again => {
+                // A search that gave up has drifted far from them.
+                if self.oll.is_between_steps() {
+                    self.suggest_cheapest();
+                }
+                return Answer::Again;
+            }
         }
         self.answered_at = self.work();
         Answer::Lengths(self.lengths())

@@ -45,8 +45,8 @@ const ROUND_STEPS: usize = 3;
 const MAX_ROUND_STEPS: usize = 12;
 const CONFLICTS_PER_STEP: usize = 24;
 /// The prover waits for the cheapest lengths for this much work, and so many times its last round's.
-const MIN_PATIENCE: u64 = if cfg!(test) { 200 } else { 20_000 };
-const PATIENCE: u64 = 2;
+const MIN_PATIENCE: u64 = if cfg!(test) { 200 } else { 80_000 };
+const PATIENCE: u64 = 4;
 /// The planner never forgets a constraint set, so it is replaced when it has this many.
 const MAX_SETS: usize = if cfg!(test) { 150 } else { 400_000 };
 

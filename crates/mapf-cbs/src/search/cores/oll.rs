@@ -111,6 +111,11 @@ impl Oll {
         Step::Again
     }
 
+    /// Whether its next question is for the cheapest lengths, or else a first candidate.
+    pub fn is_between_steps(&self) -> bool {
+        self.shrinking.is_none() && self.candidates.is_empty()
+    }
+
     /// Looks for values that satisfy the clauses, near the last ones, at whatever cost.
     pub fn repair(&mut self) -> bool {
         matches!(self.sat.solve(&[], FIRST), Answer::Model)

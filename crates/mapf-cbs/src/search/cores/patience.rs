@@ -7,7 +7,7 @@ use mapf_core::AgentId;
 use rustc_hash::FxHashMap;
 
 /// The splits of a pair before its first propagation.
-const FIRST: u64 = if cfg!(test) { 1 } else { 15 };
+const FIRST: u64 = if cfg!(test) { 1 } else { 30 };
 /// Under rules of motion few symmetries have a rule, and a small instance may need nothing but propagations.
 /// So for this much work they come after fewer splits, whatever they cost.
 const ALLOWANCE: u64 = 1_000_000;

@@ -5,7 +5,7 @@ use super::record::Record;
 use crate::context::Literal;
 
 /// Half the learnt clauses are forgotten when there are this many, at first.
-const MIN_LEARNT: usize = if cfg!(test) { 5 } else { 2_000 };
+const MIN_LEARNT: usize = if cfg!(test) { 5 } else { 4_000 };
 
 /// A search gives up after so many failures, or so many decisions without one.
 #[derive(Clone, Copy)]
