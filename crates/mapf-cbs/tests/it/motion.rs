@@ -199,3 +199,15 @@ fn repair_parts_two_agents_that_start_face_to_face() {
         assert_eq!(outcome.status, Status::Feasible, "{motion:?}");
     }
 }
+
+#[test]
+fn no_agent_waits_in_a_first_plan_for_one_that_can_go_round_its_target() {
+    for motion in rules() {
+        let agents = [((0, 2), (39, 2)), ((35, 3), (35, 2))];
+        let graph = Graph::from_grid(40, 5, |_, _| true).unwrap();
+        let instance = Instance::on_grid_with(graph, agents, motion.clone()).unwrap();
+        let config = Config::default().joint(false).node_limit(0);
+        let plan = solve(&mut Solver::new(config), &instance).plan.unwrap();
+        assert_eq!(plan.paths()[1].length(), motion.robots[1].step_time, "{motion:?}");
+    }
+}

@@ -4,6 +4,8 @@
 //! A step replans a few agents, one after another, around all the others. It is kept unless it leaves more
 //! conflicts or, once there are none, a greater cost. Nothing here proves a bound.
 
+use std::cmp::Reverse;
+
 use mapf_core::{AgentId, Path, Time};
 use mapf_lowlevel::{Allowance, Conflict, Constraint, ConstraintSet, Interrupted, LowLevel};
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -25,8 +27,10 @@ const STATE_WORK: u64 = 3;
 
 pub(crate) struct Repair {
     node: Node,
-    /// The shortest length of each agent that has been planned. Agents are first planned in order.
     shortest: Vec<Time>,
+    /// The agents that have no path yet, the nearest to its target last. To go round an agent at rest costs
+    /// a step or two, while to wait until one has passed the target can cost a whole path.
+    waiting: Vec<AgentId>,
     /// The greatest length that a path may have.
     horizon: Time,
     /// The steps since the conflicts last became fewer.
@@ -37,7 +41,11 @@ pub(crate) struct Repair {
 impl Repair {
     pub fn new(worker: &mut Worker) -> Result<Self, Interrupted> {
         let (node, rng) = (Node::empty(&worker.planner), ChaCha8Rng::seed_from_u64(SEED));
-        Ok(Self { node, shortest: Vec::new(), horizon: 0, stalled: 0, rng })
+        let lengths = node.sets.iter().map(|&set| Ok(worker.planner.length(set)?.unwrap_or(0)));
+        let shortest: Vec<Time> = lengths.collect::<Result<_, _>>()?;
+        let mut waiting = Vec::from_iter(worker.planner.instance().agent_ids());
+        waiting.sort_by_key(|agent| Reverse((shortest[agent.index()], *agent)));
+        Ok(Self { node, shortest, waiting, horizon: 0, stalled: 0, rng })
     }
 
     fn path(
@@ -160,14 +168,10 @@ impl Repair {
 
 impl Search for Repair {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted> {
-        if self.shortest.len() < self.node.sets.len() {
-            let agent = AgentId::new(self.shortest.len());
+        if let Some(agent) = self.waiting.pop() {
+            let shortest = self.shortest[agent.index()];
+            self.horizon = shortest + shortest / 4 + DETOUR;
             // That an agent has no path is for the exact search to say.
-            let Some(shortest) = worker.planner.length(self.node.set(agent))? else {
-                return Ok(Turn::Done(None));
-            };
-            self.shortest.push(shortest);
-            self.horizon = self.horizon.max(shortest + shortest / 4 + DETOUR);
             let Some(path) = self.path(worker, self.node.set(agent), self.horizon, u32::MAX)?
             else {
                 return Ok(Turn::Done(None));
@@ -180,8 +184,7 @@ impl Search for Repair {
             }
             self.replan(worker, &group)?;
         }
-        let is_plan =
-            self.shortest.len() == self.node.sets.len() && self.node.conflicts().is_empty();
+        let is_plan = self.waiting.is_empty() && self.node.conflicts().is_empty();
         if is_plan && worker.monitor.upper_bound().is_none_or(|best| self.node.cost() < best) {
             worker.charge(self.node.cost() / 16);
             worker.monitor.offer(self.node.plan());
