@@ -6,12 +6,15 @@ use petgraph::unionfind::UnionFind;
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::raster::Raster;
 use super::reservations::ReservationTable;
-use super::sipp::{Query, Scratch, Terms};
+use super::sipp::{BARRED, Query, Scratch, Terms, rest};
 
 pub(super) struct Draft {
     table: ReservationTable,
     scratch: Scratch,
+    /// The placed paths once more, while they fit.
+    raster: Option<Raster>,
     /// A lifted agent keeps its last path.
     paths: Vec<Path>,
     pub shortest: Vec<Time>,
@@ -31,6 +34,7 @@ impl Draft {
         Self {
             table: ReservationTable::new(instance.graph()),
             scratch: Scratch::default(),
+            raster: None,
             paths: agents.iter().filter_map(|agent| Path::new(vec![agent.start])).collect(),
             cost: shortest.iter().copied().map(u64::from).sum(),
             surcharges: vec![0; agents.len()],
@@ -54,19 +58,35 @@ impl Draft {
 
     /// The work since the last call.
     pub fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.table.work)
+        std::mem::take(&mut self.table.work) + self.raster.as_mut().map_or(0, Raster::take_work)
     }
 
     pub fn lift(&mut self, agent: AgentId) {
         self.table.remove(&self.paths[agent.index()]);
+        self.raster.iter_mut().for_each(|raster| raster.toggle(&self.paths[agent.index()]));
         self.cost -= u64::from(self.delay(agent));
     }
 
     /// Puts a lifted agent on a path without collisions, and returns its former one.
     pub fn place(&mut self, agent: AgentId, path: Path) -> Path {
         self.table.insert(agent, &path);
+        self.raster.take_if(|raster| !raster.fits(path.length()));
+        self.raster.iter_mut().for_each(|raster| raster.toggle(&path));
         self.cost += u64::from(path.length() - self.shortest[agent.index()]);
         std::mem::replace(&mut self.paths[agent.index()], path)
+    }
+
+    /// Makes the searches of a whole draft quicker, where it can. They then heed bars, but no other surcharge.
+    pub fn rasterize(&mut self, planner: &Planner) {
+        if self.raster.is_none() {
+            self.raster = Raster::new(planner.instance().graph(), &self.paths);
+        }
+    }
+
+    /// Keeps searches from running into a placed agent that has no surcharge, or ends that.
+    pub fn toggle_bar(&mut self, agent: AgentId) {
+        self.surcharges[agent.index()] ^= BARRED;
+        self.raster.iter_mut().for_each(|raster| raster.toggle_bar(&self.paths[agent.index()]));
     }
 
     /// The placed agents that a path collides with.
@@ -83,8 +103,14 @@ impl Draft {
     ) -> Result<Option<(Path, u32)>, Interrupted> {
         let (start, distances) = (self.path(agent).at(0), planner.distances(agent));
         let (surcharges, noise) = (&self.surcharges[..], self.rng.next_u32());
-        let query = Query { start, distances, terms, surcharges, noise };
-        self.scratch.search(&mut self.table, planner.instance().graph(), query, planner.interrupt())
+        let mut query = Query { start, distances, terms, surcharges, noise };
+        let Some((rest, hits)) = rest(&self.table, &query) else { return Ok(None) };
+        query.terms.hits -= hits;
+        let graph = planner.instance().graph();
+        match self.raster.as_mut().filter(|raster| raster.fits(terms.limit)) {
+            Some(raster) => Ok(raster.search(graph, &query, rest)),
+            None => self.scratch.search(&mut self.table, graph, (query, rest), planner.interrupt()),
+        }
     }
 
     /// Partition crossover: makes a whole draft at least as cheap as itself and as another valid plan.

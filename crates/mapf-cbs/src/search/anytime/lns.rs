@@ -16,7 +16,7 @@ use super::sipp::{BARRED, Terms};
 use crate::context::{Purpose, Search, Turn, Worker};
 
 const TOLLS: [u32; 3] = [1, 3, 10];
-const SIZES: [usize; 3] = [3, 8, 20];
+const SIZES: [usize; 3] = [4, 12, 40];
 /// The most agents that one path may eject. With more, chains seldom close.
 const MAX_HITS: usize = 3;
 /// The part of their delays that the agents yet to move are expected to need. It ends hopeless chains early.
@@ -93,6 +93,7 @@ impl Lns {
     fn next_agent(&mut self, planner: &Planner) -> Option<AgentId> {
         let draft = &mut self.draft;
         if self.waiting.is_empty() {
+            draft.rasterize(planner);
             let agents = planner.instance().agent_ids();
             self.waiting = agents.filter(|&it| draft.delay(it) > 0 || draft.rng.random()).collect();
             self.waiting.shuffle(&mut draft.rng);
@@ -149,9 +150,9 @@ impl Lns {
             lifted.extend(ejected);
             lifted.pop_front();
             moved.push((agent, draft.place(agent, path)));
-            draft.surcharges[agent.index()] = BARRED;
+            draft.toggle_bar(agent);
         }
-        moved.iter().for_each(|(agent, _)| draft.surcharges[agent.index()] = 0);
+        moved.iter().for_each(|&(agent, _)| draft.toggle_bar(agent));
         if !lifted.is_empty() {
             for &(agent, _) in &moved {
                 planner.interrupt().check()?;

@@ -6,6 +6,7 @@ mod lacam;
 mod lns;
 mod pibt;
 mod prioritized;
+mod raster;
 mod reservations;
 mod sipp;
 mod traffic;

@@ -76,17 +76,15 @@ struct Sipp<'a> {
 }
 
 impl Scratch {
-    /// A path whose length and tolls add up to about the least, as far as the terms ask for that, and
-    /// the tolls on its way.
+    /// A path that rests on its target from `rest` or later, and the tolls on its way. Its length and tolls
+    /// add up to about the least, as far as the terms ask for that.
     pub fn search(
         &mut self,
         table: &mut ReservationTable,
         graph: &Graph,
-        mut query: Query,
+        (mut query, rest): (Query, Time),
         interrupt: &Interrupt,
     ) -> Result<Option<(Path, u32)>, Interrupted> {
-        let Some((rest, hits)) = rest(table, &query) else { return Ok(None) };
-        query.terms.hits -= hits;
         query.terms.enough = query.terms.enough.max(rest);
         let Self { nodes, buckets } = self;
         let path = Sipp { table, nodes, buckets, query, cursor: 0 }.run(graph, rest, interrupt);
@@ -97,7 +95,7 @@ impl Scratch {
 }
 
 /// The cheapest time from which to rest on the target, and how many agents still come there after it.
-fn rest(table: &ReservationTable, query: &Query) -> Option<(Time, u32)> {
+pub(super) fn rest(table: &ReservationTable, query: &Query) -> Option<(Time, u32)> {
     let Query { start, distances, terms, surcharges, .. } = query;
     let (shortest, mut tolls, mut best) = (distances.get(*start)?, 0, None);
     if shortest > terms.limit {
@@ -115,6 +113,17 @@ fn rest(table: &ReservationTable, query: &Query) -> Option<(Time, u32)> {
         }
     }
     best.map(|best| best.1)
+}
+
+/// The vertices, from a random one on. It moves the noise on too.
+#[inline]
+pub(super) fn rotated<'a>(
+    vertices: &'a [Vertex],
+    noise: &mut u32,
+) -> impl Iterator<Item = &'a Vertex> + use<'a> {
+    *noise = noise.wrapping_mul(0x2c92_77b5).wrapping_add(1);
+    let (front, back) = vertices.split_at(((*noise >> 24) as usize * vertices.len()) >> 8);
+    back.iter().chain(front)
 }
 
 impl Sipp<'_> {
@@ -166,10 +175,7 @@ impl Sipp<'_> {
         if hits > 0 && until <= limit - near {
             self.collide(Node { gap: node.gap + 1, time: until, ..node }, near);
         }
-        let (successors, noise) = (graph.successors(node.vertex), &mut self.query.noise);
-        *noise = noise.wrapping_mul(0x2c92_77b5).wrapping_add(1);
-        let (front, back) = successors.split_at(((*noise >> 24) as usize * successors.len()) >> 8);
-        for &vertex in back.iter().chain(front) {
+        for &vertex in rotated(graph.successors(node.vertex), &mut self.query.noise) {
             let Some(distance) = distances.get(vertex) else { continue };
             let (mut earliest, latest) = (node.time + 1, until.min(limit.saturating_sub(distance)));
             if earliest > latest {
