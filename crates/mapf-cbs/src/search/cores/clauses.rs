@@ -15,6 +15,8 @@ use super::watches::Watches;
 use crate::context::{Event, Literal, Trail};
 
 const ACTIVITY_GROWTH: f64 = 1.05;
+/// A failure counts so many times for a sum. Proofs of a bound count, so they are shorter over sums.
+const SUM_ACTIVITY: f64 = 3.0;
 /// How many reasons back a literal of a learnt clause may follow from the others.
 const MAX_DEPTH: u32 = 8;
 
@@ -58,6 +60,8 @@ pub(super) struct Clauses {
     causes: Vec<Literal>,
     /// How much each variable has had to do with recent failures.
     pub activity: Vec<f64>,
+    /// Whether what the assumptions force gains none. It would crowd out what can be decided.
+    pub ignores_assumed: bool,
     /// The bound at which each was last part of one.
     pub pivots: Vec<i32>,
     /// The variables whose activity the last call of `learn` raised, with repeats.
@@ -258,8 +262,9 @@ impl Clauses {
             let (variable, cause) = (literal.variable(), self.trail.cause(literal));
             self.pivots[variable] = if literal.is_positive() { literal } else { !literal }.bound;
             let needed = &mut self.marks[cause].needed;
-            if needed.is_none() {
-                self.activity[variable] += self.bump;
+            if needed.is_none() && !(self.ignores_assumed && self.trail.events[cause].level == 0) {
+                let weight = if self.sums.is_sum(variable) { SUM_ACTIVITY } else { 1.0 };
+                self.activity[variable] += weight * self.bump;
                 self.bumped.push(variable);
             }
             nogood.extend(needed.is_none().then_some(cause));

@@ -15,7 +15,7 @@ use crate::context::{Monitor, Rule};
 
 /// OLL starts afresh when one question has taken this much work, and this percentage of all its work.
 const MIN_STALL: u64 = if cfg!(test) { 500 } else { 50_000 };
-const STALL_PERCENT: u64 = 20;
+const STALL_PERCENT: u64 = 12;
 
 pub(super) enum Answer {
     /// Each agent's length. They satisfy the ledger.
@@ -90,7 +90,7 @@ impl HittingSet {
             }
             Step::Again if self.work() - self.answered_at >= patience && self.oll.repair() => {}
             Step::Again => {
-                // A search that gave up has drifted far from them.
+                // Other models may be far from them.
                 if self.oll.is_between_steps() {
                     self.suggest_cheapest();
                 }

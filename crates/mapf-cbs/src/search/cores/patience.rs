@@ -15,7 +15,7 @@ const FIRST_ON_ALLOWANCE: u64 = 3;
 /// The most work that a pair's propagations take, as a multiple of its splits', apart from the prompt ones.
 const MAX_RATIO: u64 = 4;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Pair {
     /// Its splits since its last propagation, and how many it gets before the next.
     splits: u64,
@@ -46,9 +46,10 @@ impl Pairs {
 
     /// Counts a split of these agents. True if a propagation is due in its place.
     pub fn is_due(&mut self, agents: [AgentId; 2]) -> bool {
-        let patience = if self.work < self.allowance { FIRST_ON_ALLOWANCE } else { FIRST };
-        let pair =
-            self.pairs.entry(agents).or_insert(Pair { splits: 0, patience, propagations: 0 });
+        let pair = self.pairs.entry(agents).or_default();
+        if pair.propagations == 0 {
+            pair.patience = if self.work < self.allowance { FIRST_ON_ALLOWANCE } else { FIRST };
+        }
         (pair.splits, self.splits) = (pair.splits + 1, self.splits + 1);
         pair.splits > pair.patience
     }

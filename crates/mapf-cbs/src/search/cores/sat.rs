@@ -27,7 +27,7 @@ struct Variable {
     /// No literal tells lower values apart, or higher ones.
     floor: i32,
     ceiling: i32,
-    /// The value that it last had, which is tried first.
+    /// Its value in the last model, or the one suggested since, which is tried first.
     saved: i32,
     /// Its place in the order, once a clause names it.
     place: Option<usize>,
@@ -47,6 +47,7 @@ pub(super) struct Sat {
 impl Sat {
     pub fn new(record: Record) -> Self {
         let mut clauses = Clauses::default();
+        clauses.ignores_assumed = true;
         clauses.sums.reasons = record.is_kept().then(Vec::new);
         let (variables, order) = Default::default();
         Self { clauses, record, variables, order, limit: MIN_LEARNT, forgettings: 0 }
@@ -120,7 +121,6 @@ impl Sat {
                 (next, decided) = (place, decided + 1);
                 self.clauses.decide(literal);
             };
-            self.save();
             let known = self.clauses.len();
             let broken = self.clauses.learn(failure);
             self.record.learnt(&mut self.clauses, known, broken.as_deref());

@@ -42,11 +42,15 @@ impl Sums {
         self.sums.push(sum);
     }
 
+    pub fn is_sum(&self, variable: usize) -> bool {
+        self.sums.get(variable).is_some_and(|sum| sum.width > 0)
+    }
+
     /// Asserts what follows from an event. `Err` has a sum whose parts pass its upper bound.
     pub fn propagate(&mut self, trail: &mut Trail, event: usize) -> Result<(), u32> {
         let (literal, former) = (trail.events[event].literal, trail.events[event].former);
         let Some(uses) = self.uses.get(literal.variable()) else { return Ok(()) };
-        let is_sum = self.sums[literal.variable()].width > 0;
+        let is_sum = self.is_sum(literal.variable());
         let mut tighten = |variable: usize| {
             self.work += 2 * self.sums[variable].parts.len() as u64;
             tighten(trail, variable, &self.sums[variable])
