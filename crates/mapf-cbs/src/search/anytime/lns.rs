@@ -15,7 +15,8 @@ use super::draft::Draft;
 use super::sipp::{BARRED, Terms};
 use crate::context::{Purpose, Search, Turn, Worker};
 
-const TOLLS: [u32; 3] = [1, 3, 10];
+/// The highest is for long corridors, where to give way takes that many steps.
+const TOLLS: [u32; 4] = [1, 4, 16, 100];
 const SIZES: [usize; 3] = [4, 12, 40];
 /// The most agents that one path may eject. With more, chains seldom close.
 const MAX_HITS: usize = 3;
