@@ -25,6 +25,8 @@ pub(crate) struct Worker {
     pub planner: Planner,
     pub reasoner: Reasoner,
     pub stats: Stats,
+    /// The lengths that this thread's hitting set last gave the agents.
+    pub aims: Option<Vec<Time>>,
     splits: FxHashMap<SplitKey, Split>,
     charged: u64,
     classified: u64,
@@ -42,6 +44,7 @@ impl Worker {
             planner,
             reasoner,
             stats: Stats::default(),
+            aims: None,
             splits: FxHashMap::default(),
             charged: 0,
             classified: 0,

@@ -18,8 +18,12 @@ pub(super) struct Draft {
     /// A lifted agent keeps its last path.
     paths: Vec<Path>,
     pub shortest: Vec<Time>,
+    /// The length up to which each agent's path counts as free: its shortest, unless it is [excused](Self::excuse).
+    pub free: Vec<Time>,
     /// The sum of the lengths, with the shortest for a lifted agent.
     pub cost: u64,
+    /// The sum of the placed agents' [delays](Self::delay).
+    pub delays: u64,
     /// What running into each agent costs on top of the toll.
     pub surcharges: Vec<u32>,
     pub rng: ChaCha8Rng,
@@ -38,6 +42,8 @@ impl Draft {
             paths: agents.iter().filter_map(|agent| Path::new(vec![agent.start])).collect(),
             cost: shortest.iter().copied().map(u64::from).sum(),
             surcharges: vec![0; agents.len()],
+            delays: 0,
+            free: shortest.clone(),
             shortest,
             rng: ChaCha8Rng::seed_from_u64(seed),
         }
@@ -47,8 +53,16 @@ impl Draft {
         &self.paths[agent.index()]
     }
 
+    /// The steps of its path that are not free.
     pub fn delay(&self, agent: AgentId) -> Time {
-        self.path(agent).length() - self.shortest[agent.index()]
+        self.path(agent).length().saturating_sub(self.free[agent.index()])
+    }
+
+    /// In a whole draft, counts no delay up to these lengths, or else up to the shortest.
+    pub fn excuse(&mut self, lengths: Option<&[Time]>) {
+        self.free = lengths.unwrap_or(&self.shortest).to_vec();
+        let delays = (0..self.paths.len()).map(|agent| self.delay(AgentId::new(agent)));
+        self.delays = delays.map(u64::from).sum();
     }
 
     /// It is valid if no agent is lifted.
@@ -64,7 +78,8 @@ impl Draft {
     pub fn lift(&mut self, agent: AgentId) {
         self.table.remove(&self.paths[agent.index()]);
         self.raster.iter_mut().for_each(|raster| raster.toggle(&self.paths[agent.index()]));
-        self.cost -= u64::from(self.delay(agent));
+        self.cost -= u64::from(self.path(agent).length() - self.shortest[agent.index()]);
+        self.delays -= u64::from(self.delay(agent));
     }
 
     /// Puts a lifted agent on a path without collisions, and returns its former one.
@@ -73,6 +88,7 @@ impl Draft {
         self.raster.take_if(|raster| !raster.fits(path.length()));
         self.raster.iter_mut().for_each(|raster| raster.toggle(&path));
         self.cost += u64::from(path.length() - self.shortest[agent.index()]);
+        self.delays += u64::from(path.length().saturating_sub(self.free[agent.index()]));
         std::mem::replace(&mut self.paths[agent.index()], path)
     }
 

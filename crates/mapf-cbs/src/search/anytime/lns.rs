@@ -3,6 +3,9 @@
 //! An agent takes a shorter path, and ejects those that it runs into. They find new paths in turn, and may
 //! eject others, but none that has moved already. The chain is undone unless it ends at a cost that is
 //! accepted, so between steps the draft is a valid plan. Better plans of other searches are merged into it.
+//!
+//! Some changes pay only together: an agent waits before it rests in a doorway, and several need not go round.
+//! No chain finds those, but the exact search's lengths have them. So most rounds count no delay up to those.
 
 use std::collections::VecDeque;
 
@@ -26,6 +29,8 @@ const RESERVE: f64 = 0.7;
 const CONTENT: f64 = 0.7;
 /// The mean loss that is accepted at the start of a cooling, in steps. Each cooling takes twice the last one's work.
 const HEAT: f64 = 3.0;
+/// The part of the rounds that follow the exact search. The others take back the delays that did not pay.
+const GUIDED: f64 = 0.8;
 /// What an arm remembers of its past after each use.
 const MEMORY: f64 = 0.99;
 
@@ -91,10 +96,12 @@ impl Lns {
     }
 
     /// Each delayed agent in turn, and half the others, whose new paths may make room.
-    fn next_agent(&mut self, planner: &Planner) -> Option<AgentId> {
+    fn next_agent(&mut self, Worker { planner, aims, .. }: &Worker) -> Option<AgentId> {
         let draft = &mut self.draft;
         if self.waiting.is_empty() {
             draft.rasterize(planner);
+            let is_guided = draft.rng.random_bool(GUIDED);
+            draft.excuse(aims.as_deref().filter(|_| is_guided));
             let agents = planner.instance().agent_ids();
             self.waiting = agents.filter(|&it| draft.delay(it) > 0 || draft.rng.random()).collect();
             self.waiting.shuffle(&mut draft.rng);
@@ -114,7 +121,7 @@ impl Lns {
         indices.choose_weighted(&mut self.draft.rng, weight).copied().unwrap_or(0)
     }
 
-    /// Runs one chain. Nothing changes unless it ends at a cost of at most `accepted`.
+    /// Runs one chain. Nothing changes unless it ends with delays of at most `accepted`.
     fn chain(
         &mut self,
         planner: &Planner,
@@ -132,11 +139,11 @@ impl Lns {
         draft.lift(first);
         while let Some(&agent) = lifted.front() {
             let owed: u64 = lifted.iter().skip(1).map(|&it| u64::from(draft.delay(it))).sum();
-            let slack = (accepted - draft.cost).saturating_sub((RESERVE * owed as f64) as u64);
+            let slack = (accepted - draft.delays).saturating_sub((RESERVE * owed as f64) as u64);
             let length = draft.path(agent).length();
             let limit = match moved.is_empty() {
                 true => length - gain,
-                false => draft.shortest[agent.index()] + slack as Time,
+                false => draft.free[agent.index()] + slack as Time,
             };
             let enough = if draft.rng.random_bool(CONTENT) { length.min(limit) } else { 0 };
             let hits = size.saturating_sub(lifted.len() + moved.len()).min(MAX_HITS) as u32;
@@ -191,13 +198,13 @@ impl Lns {
 
 impl Search for Lns {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted> {
-        let Some(first) = self.next_agent(&worker.planner) else { return Ok(Turn::Again) };
-        let (arm, before) = (self.choose_arm(), self.draft.cost);
+        let Some(first) = self.next_agent(worker) else { return Ok(Turn::Again) };
+        let (arm, before) = (self.choose_arm(), self.draft.delays);
         let heat = HEAT * (1.0 - (self.work as f64 + 1.0).log2().fract()).powi(2);
         let loss = -heat * (1.0 - self.draft.rng.random::<f64>()).ln();
         self.chain(&worker.planner, first, self.arms[arm].shape, before + loss as u64)?;
         let (arm, work) = (&mut self.arms[arm], self.draft.take_work() + 10);
-        arm.gain = arm.gain * MEMORY + before.saturating_sub(self.draft.cost) as f64;
+        arm.gain = arm.gain * MEMORY + before.saturating_sub(self.draft.delays) as f64;
         arm.work = arm.work * MEMORY + work as f64;
         arm.uses = arm.uses * MEMORY + 1.0;
         self.compare(worker)?;
@@ -209,5 +216,49 @@ impl Search for Lns {
 
     fn purpose(&self) -> Purpose {
         Purpose::Improvement
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use mapf_core::{Graph, Instance, Plan, validate};
+
+    use super::*;
+    use crate::Config;
+    use crate::context::{Cancel, Monitor, SEED};
+
+    /// One agent rests in a corridor, and three go 24 steps round it. To wait for them would take it 59.
+    #[test]
+    fn an_agent_waits_for_several_if_the_exact_search_says_so() {
+        let is_free = |x, y| match x {
+            57 | 61 => true,
+            58..=60 => y == 0 || y == 12 || (x, y) == (59, 1),
+            63 | 65 | 67 => y <= 1,
+            _ => y == 0,
+        };
+        let row = |y| String::from_iter((0..68).map(|x| if is_free(x, y) { '.' } else { '@' }));
+        let graph = Graph::from_ascii(&Vec::from_iter((0..13).map(row)).join("/")).unwrap();
+        let ends = [((59, 1), (59, 0)), ((0, 0), (63, 1)), ((1, 0), (65, 1)), ((2, 0), (67, 1))];
+        let (instance, config) = (Instance::on_grid(graph, ends).unwrap(), Config::default());
+        let planner = Planner::new(&instance);
+        let mut draft = Draft::new(&planner, SEED);
+        for agent in [0, 3, 2, 1].map(AgentId::new) {
+            let terms = Terms { limit: 99, enough: 0, window: FOREVER, hits: 0, toll: 0 };
+            let (path, _) = draft.search(&planner, agent, terms).unwrap().unwrap();
+            draft.place(agent, path);
+        }
+        let improve = |plan: Plan, aims| {
+            let monitor = Monitor::new(&config, &Cancel::new(), None, None);
+            monitor.offer(plan);
+            let mut worker = Worker::new(&config, &monitor, planner.fork());
+            worker.aims = aims;
+            let mut lns = Lns::new(&mut worker, SEED).unwrap();
+            (0..500).for_each(|_| _ = lns.step(&mut worker).unwrap());
+            let plan = monitor.plan().unwrap();
+            validate(&instance, &plan).unwrap();
+            plan.sum_of_costs()
+        };
+        assert_eq!(improve(draft.plan(), None), 1 + 3 * (65 + 24));
+        assert_eq!(improve(draft.plan(), Some(vec![60, 64, 65, 66])), 60 + 3 * 65);
     }
 }

@@ -101,11 +101,11 @@ impl Cores {
         })
     }
 
-    fn advance(&mut self) -> Result<(), Interrupted> {
+    fn advance(&mut self, aims: &mut Option<Vec<Time>>) -> Result<(), Interrupted> {
         self.own.monitor.check()?;
         self.heed_other_threads();
         if self.steps_left == 0 {
-            return self.choose_deadlines();
+            return self.choose_deadlines(aims);
         }
         if self.own.planner.set_count() > MAX_SETS {
             self.own.renew();
@@ -162,17 +162,19 @@ impl Cores {
         }
     }
 
-    fn choose_deadlines(&mut self) -> Result<(), Interrupted> {
+    fn choose_deadlines(&mut self, aims: &mut Option<Vec<Time>>) -> Result<(), Interrupted> {
         if let Some(deadlines) = self.harvest.next(self.cores) {
             self.deadlines = deadlines;
             self.restart(1);
             return Ok(());
         }
         match self.hitting_set.step(MIN_PATIENCE + PATIENCE * self.last_round) {
-            Answer::Lengths(_) if self.harvest.next_batch(self.cores) => {}
             Answer::Lengths(lengths) => {
-                self.deadlines = lengths.into_iter().map(Some).collect();
-                self.restart(usize::MAX);
+                let lengths = aims.insert(lengths);
+                if !self.harvest.next_batch(self.cores) {
+                    self.deadlines = lengths.iter().copied().map(Some).collect();
+                    self.restart(usize::MAX);
+                }
             }
             Answer::Impossible => return Err(self.own.exhausted()),
             Answer::Again => {}
@@ -195,7 +197,7 @@ impl Cores {
 
 impl Search for Cores {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted> {
-        let result = self.advance();
+        let result = self.advance(&mut worker.aims);
         worker.stats.add(&self.own.take_stats());
         let work = self.own.work() + self.hitting_set.work() + self.prover.work();
         worker.charge(work.saturating_sub(std::mem::replace(&mut self.work, work)));
