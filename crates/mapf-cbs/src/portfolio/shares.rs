@@ -33,6 +33,9 @@ const PLAN_SHARES: [f64; 2] = [0.04, 2.0];
 /// leaves them little to gain. Repair gains less for its work than the textbook's searches do.
 const WIDE_GAP: f64 = 0.01;
 const WIDE_GAP_OF_REPAIR: f64 = 0.1;
+/// At so many times that gap no proof is near, and plans get as much as the exact search whatever their record.
+/// In a maze they gain seldom, and then much.
+const HOPELESS: f64 = 5.0;
 /// Under this gap a second improving search adds little to the first, so other threads keep to the proof.
 const CROWDED_GAP: f64 = 0.1;
 /// The most while there is no plan.
@@ -118,7 +121,10 @@ impl Outlook {
             false => FIRST_PLAN_SHARE,
         };
         let earned = match self.has_plan {
-            true => self.plan_merit / self.exact_merit,
+            true => {
+                let owed = (self.relative_gap / (HOPELESS * wide)).min(1.0).powi(2);
+                (self.plan_merit / self.exact_merit).max(owed)
+            }
             false => 1.0,
         };
         if self.is_bounded {
