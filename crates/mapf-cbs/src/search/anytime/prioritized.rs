@@ -2,7 +2,8 @@
 //!
 //! Agents are placed one by one, the nearest to its target first. One may run into those before it for a
 //! toll, and they are then lifted and wait for another turn. Each ejection makes an agent dearer to run
-//! into, so the others learn to keep out of its way. On a very crowded map this may never end.
+//! into, so the others learn to keep out of its way. On a very crowded map this may never end, so the longer it
+//! takes, the more it hurries: even a hasty plan costs far less than LaCAM's.
 
 use std::collections::VecDeque;
 
@@ -15,8 +16,12 @@ use crate::context::{Purpose, SEED, Search, Trend, Turn, Worker};
 
 /// The toll at first. A lower one gives better plans after more ejections.
 const TOLL: f64 = 4.0;
-/// The window of an agent that has never been ejected. A wider one gives better plans, more slowly.
-const WINDOW: Time = 40;
+/// The window in great haste. A wider one gives better plans, more slowly, but a narrower one cannot see
+/// round a shelf.
+const WINDOW: Time = 20;
+/// The work after which it starts to hurry, and what each step of the shortest paths adds to that.
+const PATIENCE: u64 = 2_000_000;
+const STEP_PATIENCE: u64 = 4;
 
 pub(crate) struct Prioritized {
     draft: Draft,
@@ -56,6 +61,12 @@ impl Prioritized {
     fn churn(&self) -> f64 {
         self.ejections as f64 / self.draft.shortest.len() as f64
     }
+
+    /// It raises the toll and narrows the window. Without ejections there is none, however long the paths.
+    fn haste(&self) -> f64 {
+        let patience = PATIENCE + STEP_PATIENCE * self.least;
+        self.churn() * (self.headway.work() as f64 / patience as f64).powi(2)
+    }
 }
 
 impl Search for Prioritized {
@@ -64,9 +75,11 @@ impl Search for Prioritized {
             worker.monitor.offer(self.draft.plan());
             return Ok(Turn::Done(None));
         };
+        let haste = self.haste();
         // A queue at a bottleneck would take long to learn its surcharges one by one.
-        let toll = (TOLL * (1.0 + self.churn().powi(2))).min(self.limit.into()) as u32;
-        let window = WINDOW + self.draft.surcharges[agent.index()];
+        let toll = (TOLL * (1.0 + (self.churn() + haste).powi(2))).min(self.limit.into()) as u32;
+        let leeway = WINDOW + self.draft.surcharges[agent.index()];
+        let window = WINDOW + (f64::from(leeway) / (1.0 + haste)) as Time;
         let terms = Terms { limit: self.limit, enough: 0, window, hits: u32::MAX, toll };
         let path = self.draft.search(&worker.planner, agent, terms)?;
         let Some((path, tolls)) =
