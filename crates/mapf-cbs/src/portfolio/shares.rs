@@ -28,14 +28,16 @@ const BOUND: f64 = 4.0;
 /// A record of less work than this says little.
 const SETTLING: u64 = 25_000;
 /// The least and the most that plans get, beside the exact search's 1. They never starve on all threads.
-const PLAN_SHARES: [f64; 2] = [0.04, 2.0];
-/// Plans get the most only if the gap is so large a part of the bound: a narrow one promises a proof, and
-/// leaves them little to gain. Repair gains less for its work than the textbook's searches do.
-const WIDE_GAP: f64 = 0.01;
-const WIDE_GAP_OF_REPAIR: f64 = 0.1;
-/// At so many times that gap no proof is near, and plans get as much as the exact search whatever their record.
-/// In a maze they gain seldom, and then much.
-const HOPELESS: f64 = 5.0;
+const PLAN_SHARES: [f64; 2] = [0.04, 3.0];
+/// Plans can earn as much as the exact search only if the gap is so large a part of the bound: a narrow one
+/// promises a proof, and leaves them little to gain. Repair gains less for its work than the textbook's searches do.
+const WIDE_GAP: f64 = 0.005;
+const WIDE_GAP_OF_REPAIR: f64 = 0.05;
+/// At so many times that gap no proof is near, and they get as much whatever their record. In a maze they gain
+/// seldom, and then much. More would cost the bound too much where plans have stalled.
+const HOPELESS: f64 = 10.0;
+/// The least part of the plans' share for each of their searches. One without a record needs some work to earn one.
+const TRIAL: f64 = 0.12;
 /// Under this gap a second improving search adds little to the first, so other threads keep to the proof.
 const CROWDED_GAP: f64 = 0.1;
 /// The most while there is no plan.
@@ -90,9 +92,8 @@ impl Outlook {
             Purpose::Exact if self.is_bounded => 0.3,
             Purpose::Exact => 1.0,
             Purpose::Improvement if !self.has_plan => 0.0,
-            // One without a record needs some work to earn one.
             Purpose::Plan | Purpose::Improvement => {
-                self.plans() * (merit / self.plan_merit).max(0.05)
+                self.plans() * (merit / self.plan_merit).max(TRIAL)
             }
             Purpose::Puzzle => self.after(PUZZLE_HEAD_START, 2.0) + self.after(HEAD_START, 6.0),
             // A plan ends this search, and on most instances one is found long before the share grows.
@@ -117,7 +118,7 @@ impl Outlook {
         let [least, most] = PLAN_SHARES;
         let wide = if self.plans_slowly { WIDE_GAP_OF_REPAIR } else { WIDE_GAP };
         let most = match self.has_plan {
-            true => (most * self.relative_gap / wide).clamp(least, most),
+            true => (self.relative_gap / wide).clamp(least, most),
             false => FIRST_PLAN_SHARE,
         };
         let earned = match self.has_plan {
