@@ -158,6 +158,8 @@ impl Draft {
             planner.interrupt().check()?;
             self.place(agent, path.clone());
         }
+        // The former paths may have been too long for it.
+        self.rasterize(planner);
         Ok(())
     }
 }
@@ -201,6 +203,17 @@ mod tests {
         draft.merge(planner, &waiting(&instance, [2, 0, 0, 1])).unwrap();
         assert_eq!((draft.plan(), draft.cost), (waiting(&instance, [0, 1, 0, 1]), 10));
         validate(&instance, &draft.plan()).unwrap();
+    }
+
+    #[test]
+    fn a_merge_that_shortens_the_paths_enough_brings_the_raster() {
+        let instance = crossings();
+        let planner = &Planner::new(&instance);
+        let mut draft = draft(planner, &waiting(&instance, [0, 10_000, 0, 1]));
+        draft.rasterize(planner);
+        assert!(draft.raster.is_none());
+        draft.merge(planner, &waiting(&instance, [0, 1, 0, 1])).unwrap();
+        assert!(draft.raster.is_some());
     }
 
     #[test]
