@@ -1,10 +1,12 @@
 //! Which searches the options ask for.
 
+use std::sync::Arc;
+
 use mapf_lowlevel::Interrupted;
 
 use super::root::Root;
 use crate::context::{Purpose, SEED, Search, Turn, Worker};
-use crate::search::anytime::{InitialPlan, Lns, Prioritized};
+use crate::search::anytime::{Commons, InitialPlan, Lns, Prioritized};
 use crate::search::bounded::Eecbs;
 use crate::search::cores::Link;
 use crate::search::joint::{Deadlocks, MotionPuzzle, Puzzles};
@@ -31,6 +33,7 @@ impl<S: Search + 'static, F: Fn(&mut Worker) -> Result<S, Interrupted> + Send> S
 pub(super) fn lineup(
     worker: &mut Worker,
     link: &Link,
+    commons: Arc<Commons>,
     [thread, threads]: [usize; 2],
 ) -> Vec<Box<dyn Search>> {
     let config = worker.config.clone();
@@ -56,7 +59,7 @@ pub(super) fn lineup(
         if thread == 0 {
             searches.push(Box::new(Deferred(Purpose::Plan, InitialPlan::new)));
         }
-        let lns = move |worker: &mut Worker| Lns::new(worker, seed);
+        let lns = move |worker: &mut Worker| Lns::new(worker, commons.clone(), seed);
         searches.push(Box::new(Deferred(Purpose::Improvement, lns)));
     } else if config.anytime && is_last {
         searches.push(Box::new(Deferred(Purpose::Plan, Repair::new)));

@@ -6,9 +6,12 @@ mod root;
 mod scheduler;
 mod shares;
 
+use std::sync::Arc;
+
 use rayon::ThreadPool;
 
 use crate::context::{Monitor, Worker};
+use crate::search::anytime::Commons;
 use crate::search::cores::Link;
 use crate::{Reason, Stats};
 pub(crate) use notes::notes;
@@ -27,9 +30,10 @@ impl Portfolio {
 
     /// Searches until the monitor has its answer, which it also knows the reason for.
     pub fn run(&mut self, pool: Option<&ThreadPool>) -> Stats {
+        let commons = Arc::new(Commons::between(self.0.len()));
         let run = |(link, (worker, scheduler)): (Link, &mut (Worker, Scheduler))| {
             let _guard = StopOnPanic(&worker.monitor.clone());
-            _ = scheduler.run(worker, &link);
+            _ = scheduler.run(worker, &link, commons.clone());
         };
         let mut threads = Link::between(self.0.len()).zip(&mut self.0);
         match (threads.next(), pool) {

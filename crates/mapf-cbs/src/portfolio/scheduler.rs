@@ -3,12 +3,15 @@
 //! The turn goes to the search that is furthest behind its share. Shares are of counted work, not of
 //! time, so a solve that ends by itself ends the same way on every run.
 
+use std::sync::Arc;
+
 use mapf_lowlevel::Interrupted;
 
 use super::lineup::lineup;
 use super::root::Root;
 use super::shares::{Outlook, merit};
 use crate::context::{Purpose, Search, Trend, Turn, Worker};
+use crate::search::anytime::Commons;
 use crate::search::cores::Link;
 
 /// The least work of a turn, so that short steps do not each pay for scheduling.
@@ -39,8 +42,13 @@ impl Scheduler {
     }
 
     /// Searches until the monitor has its answer.
-    pub fn run(&mut self, worker: &mut Worker, link: &Link) -> Result<(), Interrupted> {
-        lineup(worker, link, self.place).into_iter().for_each(|search| self.add(search));
+    pub fn run(
+        &mut self,
+        worker: &mut Worker,
+        link: &Link,
+        commons: Arc<Commons>,
+    ) -> Result<(), Interrupted> {
+        lineup(worker, link, commons, self.place).into_iter().for_each(|search| self.add(search));
         while let Some(index) = self.next(worker) {
             worker.monitor.check()?;
             let before = worker.work();

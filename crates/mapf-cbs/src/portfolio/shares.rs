@@ -38,8 +38,8 @@ const WIDE_GAP_OF_REPAIR: f64 = 0.05;
 const HOPELESS: f64 = 10.0;
 /// The least part of the plans' share for each of their searches. One without a record needs some work to earn one.
 const TRIAL: f64 = 0.12;
-/// Under this gap a second improving search adds little to the first, so other threads keep to the proof.
-const CROWDED_GAP: f64 = 0.1;
+/// Under this gap plans have too little to gain for a second thread, so the other threads keep to the proof.
+const CROWDED_GAP: f64 = 0.02;
 /// The most while there is no plan.
 const FIRST_PLAN_SHARE: f64 = 12.0;
 

@@ -130,55 +130,82 @@ impl Draft {
     }
 
     /// Partition crossover: makes a whole draft at least as cheap as itself and as another valid plan.
-    ///
-    /// Agents are grouped so that no path of one plan collides with a path of the other in another group.
-    /// Each group can then take its paths from either plan.
     pub fn merge(&mut self, planner: &Planner, other: &Plan) -> Result<(), Interrupted> {
         let theirs = planner.instance().agent_ids().zip(other.paths());
-        let mut changed = Vec::from_iter(theirs.filter(|(agent, path)| self.path(*agent) != *path));
+        let changed = Vec::from_iter(theirs.filter(|(agent, path)| self.path(*agent) != *path));
         self.table.work += self.cost / 64;
+        let better = self.crossover(planner, &changed, |_| [true; 2])?;
+        self.adopt(planner, better)?;
+        // The former paths may have been too long for it.
+        self.rasterize(planner);
+        Ok(())
+    }
+
+    /// The paths to adopt from another valid plan, given all those that differ from a whole draft's.
+    ///
+    /// Agents are grouped so that no path of one plan collides with a path of the other in another group. Each group
+    /// can then take its paths from either plan. If only one plan has changed the group, it takes that one's, and
+    /// else the cheaper. `authors` says whether the draft, and whether the other plan, has changed an agent.
+    pub fn crossover(
+        &mut self,
+        planner: &Planner,
+        changed: &[(AgentId, &Path)],
+        authors: impl Fn(AgentId) -> [bool; 2],
+    ) -> Result<Vec<(AgentId, Path)>, Interrupted> {
         let mut groups = UnionFind::new(self.paths.len());
-        for (agent, path) in &changed {
+        for (agent, path) in changed {
             planner.interrupt().check()?;
             self.collisions(path)
                 .iter()
                 .for_each(|hit| _ = groups.union(agent.index(), hit.index()));
         }
-        let (groups, mut gains) = (groups.into_labeling(), vec![0; self.paths.len()]);
-        for &(agent, path) in &changed {
-            gains[groups[agent.index()]] +=
-                i64::from(self.path(agent).length()) - i64::from(path.length());
+        let mut tallies = vec![(0, [false; 2]); self.paths.len()];
+        for &(agent, path) in changed {
+            let (gain, [ours, theirs]) = &mut tallies[groups.find_mut(agent.index())];
+            *gain += i64::from(self.path(agent).length()) - i64::from(path.length());
+            let [is_ours, is_theirs] = authors(agent);
+            (*ours, *theirs) = (*ours || is_ours, *theirs || is_theirs);
         }
-        changed.retain(|(agent, _)| gains[groups[agent.index()]] >= 0);
-        for &(agent, _) in &changed {
+        let taken = changed.iter().filter(|(agent, _)| match tallies[groups.find(agent.index())] {
+            (gain, [true, true]) => gain >= 0,
+            (_, [_, theirs]) => theirs,
+        });
+        Ok(taken.map(|&(agent, path)| (agent, path.clone())).collect())
+    }
+
+    /// Moves placed agents to paths that collide neither with each other nor with the rest.
+    pub fn adopt(
+        &mut self,
+        planner: &Planner,
+        paths: Vec<(AgentId, Path)>,
+    ) -> Result<(), Interrupted> {
+        for &(agent, _) in &paths {
             planner.interrupt().check()?;
             self.lift(agent);
         }
-        for (agent, path) in changed {
+        for (agent, path) in paths {
             planner.interrupt().check()?;
-            self.place(agent, path.clone());
+            self.place(agent, path);
         }
-        // The former paths may have been too long for it.
-        self.rasterize(planner);
         Ok(())
     }
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use mapf_core::{Graph, Instance, validate};
 
     use super::*;
 
     /// Two crossings, each with its own pair of agents.
-    fn crossings() -> Instance {
+    pub fn crossings() -> Instance {
         let graph = Graph::from_ascii("@.@@@.@/...@.../@.@@@.@").unwrap();
         let ends = [((0, 1), (2, 1)), ((1, 0), (1, 2)), ((4, 1), (6, 1)), ((5, 0), (5, 2))];
         Instance::on_grid(graph, ends).unwrap()
     }
 
     /// Each agent waits so long at its start, and then crosses.
-    fn waiting(instance: &Instance, waits: [usize; 4]) -> Plan {
+    pub fn waiting(instance: &Instance, waits: [usize; 4]) -> Plan {
         let paths = instance.agents().iter().zip(waits).map(|(agent, wait)| {
             let mut vertices = vec![agent.start; wait + 1];
             vertices.extend([instance.graph().neighbours(agent.start)[0], agent.target]);
@@ -187,7 +214,7 @@ mod tests {
         Plan::new(paths.collect())
     }
 
-    fn draft(planner: &Planner, plan: &Plan) -> Draft {
+    pub fn draft(planner: &Planner, plan: &Plan) -> Draft {
         let mut draft = Draft::new(planner, 0);
         for (agent, path) in planner.instance().agent_ids().zip(plan.paths()) {
             draft.place(agent, path.clone());

@@ -8,12 +8,15 @@
 //! No chain finds those, but the exact search's lengths have them. So most rounds count no delay up to those.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
 
 use mapf_core::{AgentId, Path, Time};
 use mapf_lowlevel::{FOREVER, Interrupted, Planner};
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
+use super::commons::Commons;
 use super::draft::Draft;
 use super::sipp::{BARRED, Terms};
 use crate::context::{Purpose, Search, Turn, Worker};
@@ -61,19 +64,19 @@ struct Arm {
 
 pub(crate) struct Lns {
     draft: Draft,
-    /// The cost of the best plan that it has found or merged.
-    known: u64,
+    commons: Arc<Commons>,
+    /// The version of the common plan that the draft last agreed with.
+    seen: u64,
     arms: Vec<Arm>,
     /// The agents that have yet to start a chain in this round.
     waiting: Vec<AgentId>,
-    /// The work in all, and when it last compared plans with the monitor.
-    work: u64,
+    /// The work when it last offered a plan.
     compared: u64,
 }
 
 impl Lns {
     /// Starts from the monitor's plan, which there must be.
-    pub fn new(worker: &mut Worker, seed: u64) -> Result<Self, Interrupted> {
+    pub fn new(worker: &mut Worker, commons: Arc<Commons>, seed: u64) -> Result<Self, Interrupted> {
         let mut draft = Draft::new(&worker.planner, seed);
         let plan = worker.monitor.plan().expect("improving gets no share before there is a plan");
         for (agent, path) in worker.planner.instance().agent_ids().zip(plan.paths()) {
@@ -91,8 +94,10 @@ impl Lns {
         let step = 10.0 * draft.cost as f64 / draft.shortest.len() as f64 + 1.0;
         let arm =
             |shape: Shape| Arm { shape, gain: 1.0, work: step * shape.size as f64, uses: 1.0 };
-        let (arms, known) = (shapes.into_iter().map(arm).collect(), draft.cost);
-        Ok(Self { draft, known, arms, waiting: Vec::new(), work: 0, compared: 0 })
+        let arms = shapes.into_iter().map(arm).collect();
+        let seen = commons.replace(&worker.planner, &draft);
+        commons.known.fetch_min(draft.cost, SeqCst);
+        Ok(Self { draft, commons, seen, arms, waiting: Vec::new(), compared: 0 })
     }
 
     /// Each delayed agent in turn, and half the others, whose new paths may make room.
@@ -121,14 +126,14 @@ impl Lns {
         indices.choose_weighted(&mut self.draft.rng, weight).copied().unwrap_or(0)
     }
 
-    /// Runs one chain. Nothing changes unless it ends with delays of at most `accepted`.
+    /// Runs one chain, and returns the agents that it moved: none, unless it ends with delays of at most `accepted`.
     fn chain(
         &mut self,
         planner: &Planner,
         first: AgentId,
         Shape { toll, size, demand }: Shape,
         accepted: u64,
-    ) -> Result<(), Interrupted> {
+    ) -> Result<Vec<AgentId>, Interrupted> {
         let draft = &mut self.draft;
         let gain = match (demand, draft.delay(first)) {
             (Demand::Nothing, _) | (_, 0) => 0,
@@ -167,30 +172,36 @@ impl Lns {
                 draft.lift(agent);
             }
             moved.extend(lifted.into_iter().map(|agent| (agent, draft.path(agent).clone())));
-            for (agent, path) in moved {
+            for (agent, path) in moved.drain(..) {
                 planner.interrupt().check()?;
                 draft.place(agent, path);
             }
         }
+        Ok(moved.into_iter().map(|(agent, _)| agent).collect())
+    }
+
+    fn commit(&mut self, planner: &Planner, moved: &[AgentId]) -> Result<(), Interrupted> {
+        self.seen = self.commons.commit(planner, &mut self.draft, self.seen, moved)?;
         Ok(())
     }
 
     /// Takes what is better in the monitor's plan, and offers the result. Copying plans takes work too, so
     /// this waits for its turn unless it ends the solve.
     fn compare(&mut self, worker: &Worker) -> Result<(), Interrupted> {
-        let monitor = &worker.monitor;
+        let (monitor, Commons { known, work, .. }) = (&worker.monitor, &*self.commons);
         let is_enough = self.draft.cost <= monitor.accepted_cost(monitor.lower_bound());
-        if monitor.upper_bound() < Some(self.known)
+        if monitor.upper_bound() < Some(known.load(SeqCst))
             && let Some(plan) = monitor.plan()
         {
             self.draft.merge(&worker.planner, &plan)?;
-            self.known = plan.sum_of_costs();
+            known.fetch_min(plan.sum_of_costs(), SeqCst);
+            self.seen = self.commons.replace(&worker.planner, &self.draft);
         }
-        if self.draft.cost < self.known
-            && (is_enough || self.work >= self.compared + self.known / 2)
-        {
+        let [best, work] = [known, work].map(|it| it.load(SeqCst));
+        if self.draft.cost < best && (is_enough || work >= self.compared + best / 2) {
+            known.fetch_min(self.draft.cost, SeqCst);
             monitor.offer(self.draft.plan());
-            (self.known, self.compared) = (self.draft.cost, self.work);
+            self.compared = work;
         }
         Ok(())
     }
@@ -198,18 +209,22 @@ impl Lns {
 
 impl Search for Lns {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted> {
+        self.commit(&worker.planner, &[])?;
         let Some(first) = self.next_agent(worker) else { return Ok(Turn::Again) };
         let (arm, before) = (self.choose_arm(), self.draft.delays);
-        let heat = HEAT * (1.0 - (self.work as f64 + 1.0).log2().fract()).powi(2);
+        let heat =
+            HEAT * (1.0 - (self.commons.work.load(SeqCst) as f64 + 1.0).log2().fract()).powi(2);
         let loss = -heat * (1.0 - self.draft.rng.random::<f64>()).ln();
-        self.chain(&worker.planner, first, self.arms[arm].shape, before + loss as u64)?;
+        let moved =
+            self.chain(&worker.planner, first, self.arms[arm].shape, before + loss as u64)?;
         let (arm, work) = (&mut self.arms[arm], self.draft.take_work() + 10);
         arm.gain = arm.gain * MEMORY + before.saturating_sub(self.draft.delays) as f64;
         arm.work = arm.work * MEMORY + work as f64;
         arm.uses = arm.uses * MEMORY + 1.0;
+        self.commit(&worker.planner, &moved)?;
         self.compare(worker)?;
         let work = work + self.draft.take_work();
-        self.work += work;
+        self.commons.work.fetch_add(work, SeqCst);
         worker.charge(work);
         Ok(Turn::Again)
     }
@@ -252,7 +267,7 @@ mod tests {
             monitor.offer(plan);
             let mut worker = Worker::new(&config, &monitor, planner.fork());
             worker.aims = aims;
-            let mut lns = Lns::new(&mut worker, SEED).unwrap();
+            let mut lns = Lns::new(&mut worker, Arc::new(Commons::between(1)), SEED).unwrap();
             (0..500).for_each(|_| _ = lns.step(&mut worker).unwrap());
             let plan = monitor.plan().unwrap();
             validate(&instance, &plan).unwrap();
@@ -260,5 +275,38 @@ mod tests {
         };
         assert_eq!(improve(draft.plan(), None), 1 + 3 * (65 + 24));
         assert_eq!(improve(draft.plan(), Some(vec![60, 64, 65, 66])), 60 + 3 * 65);
+    }
+
+    /// Three threads at their worst: each runs a chain, from one of the same few agents, before any commits.
+    #[test]
+    fn chains_that_run_at_once_leave_one_valid_plan() {
+        let cell = |index: u32| (index % 8, index / 8);
+        let ends = (0..24).map(|it| (cell(it * 5 % 64), cell((it * 11 + 30) % 64)));
+        let instance =
+            Instance::on_grid(Graph::from_grid(8, 8, |_, _| true).unwrap(), ends).unwrap();
+        let first = crate::Solver::new(Config::default().suboptimality(3.0)).solve(&instance);
+        let config = Config::default();
+        let monitor = Monitor::new(&config, &Cancel::new(), None, None);
+        monitor.offer(first.unwrap().plan.unwrap());
+        let mut worker = Worker::new(&config, &monitor, Planner::new(&instance));
+        let commons = Arc::new(Commons::between(3));
+        let mut threads =
+            [0, 1, 2].map(|seed| Lns::new(&mut worker, commons.clone(), seed).unwrap());
+        let mut clashes = 0;
+        for _ in 0..500 {
+            let chains = threads.each_mut().map(|lns| {
+                let (first, arm) =
+                    (AgentId::new(lns.draft.rng.random_range(0..6)), lns.choose_arm());
+                let (shape, accepted) = (lns.arms[arm].shape, lns.draft.delays + 2);
+                lns.chain(&worker.planner, first, shape, accepted).unwrap()
+            });
+            clashes += usize::from(chains[0].iter().any(|agent| chains[1].contains(agent)));
+            for (thread, moved) in (0..3).cycle().zip(chains.into_iter().chain([vec![], vec![]])) {
+                threads[thread].commit(&worker.planner, &moved).unwrap();
+                validate(&instance, &threads[thread].draft.plan()).unwrap();
+            }
+            assert!(threads.iter().all(|lns| lns.draft.plan() == threads[0].draft.plan()));
+        }
+        assert!(clashes > 10, "{clashes}");
     }
 }

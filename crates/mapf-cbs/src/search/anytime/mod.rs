@@ -1,5 +1,6 @@
 //! A valid plan early, and better ones for as long as the solve lasts. Nothing here proves a bound.
 
+mod commons;
 mod draft;
 mod initial;
 mod lacam;
@@ -11,6 +12,7 @@ mod reservations;
 mod sipp;
 mod traffic;
 
+pub(crate) use commons::Commons;
 pub(crate) use initial::InitialPlan;
 pub(crate) use lns::Lns;
 pub(crate) use prioritized::Prioritized;
