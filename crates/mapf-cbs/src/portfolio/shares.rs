@@ -38,8 +38,6 @@ const WIDE_GAP_OF_REPAIR: f64 = 0.05;
 const HOPELESS: f64 = 10.0;
 /// The least part of the plans' share for each of their searches. One without a record needs some work to earn one.
 const TRIAL: f64 = 0.12;
-/// Under this gap plans have too little to gain for a second thread, so the other threads keep to the proof.
-const CROWDED_GAP: f64 = 0.02;
 /// The most while there is no plan.
 const FIRST_PLAN_SHARE: f64 = 12.0;
 
@@ -131,7 +129,8 @@ impl Outlook {
         if self.is_bounded {
             return earned.clamp(least, 1.0);
         }
-        if self.has_plan && !self.is_last_thread && self.relative_gap < CROWDED_GAP {
+        // While a proof may be near, one thread's share is enough for plans.
+        if self.has_plan && !self.is_last_thread && self.relative_gap < HOPELESS * wide {
             return 0.0;
         }
         let [spent, owed] =
