@@ -6,15 +6,41 @@ use petgraph::unionfind::UnionFind;
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::flood::Flood;
+use super::query::{BARRED, Query, Terms};
 use super::raster::Raster;
 use super::reservations::ReservationTable;
-use super::sipp::{BARRED, Query, Scratch, Terms, rest};
+use super::sipp::Scratch;
+
+/// The placed paths, as a search needs them.
+enum Layout {
+    Table(ReservationTable, Scratch),
+    /// It is the quicker, but heeds no surcharge other than a bar.
+    Raster(Raster, Flood),
+}
+
+impl Layout {
+    fn table(planner: &Planner) -> Self {
+        Self::Table(ReservationTable::new(planner.instance().graph()), Scratch::default())
+    }
+
+    fn insert(&mut self, agent: AgentId, path: &Path) {
+        match self {
+            Self::Table(table, _) => table.insert(agent, path),
+            Self::Raster(raster, _) => raster.toggle(agent, path),
+        }
+    }
+
+    fn work(&mut self) -> &mut u64 {
+        match self {
+            Self::Table(table, _) => &mut table.work,
+            Self::Raster(raster, _) => &mut raster.work,
+        }
+    }
+}
 
 pub(super) struct Draft {
-    table: ReservationTable,
-    scratch: Scratch,
-    /// The placed paths once more, while they fit.
-    raster: Option<Raster>,
+    layout: Layout,
     /// A lifted agent keeps its last path.
     paths: Vec<Path>,
     pub shortest: Vec<Time>,
@@ -36,9 +62,7 @@ impl Draft {
         let distance = |id: AgentId| planner.distances(id).get(agents[id.index()].start);
         let shortest = Vec::from_iter(instance.agent_ids().map(|id| distance(id).unwrap_or(0)));
         Self {
-            table: ReservationTable::new(instance.graph()),
-            scratch: Scratch::default(),
-            raster: None,
+            layout: Layout::table(planner),
             paths: agents.iter().filter_map(|agent| Path::new(vec![agent.start])).collect(),
             cost: shortest.iter().copied().map(u64::from).sum(),
             surcharges: vec![0; agents.len()],
@@ -72,42 +96,61 @@ impl Draft {
 
     /// The work since the last call.
     pub fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.table.work) + self.raster.as_mut().map_or(0, Raster::take_work)
+        std::mem::take(self.layout.work())
     }
 
     pub fn lift(&mut self, agent: AgentId) {
-        self.table.remove(&self.paths[agent.index()]);
-        self.raster.iter_mut().for_each(|raster| raster.toggle(&self.paths[agent.index()]));
+        match &mut self.layout {
+            Layout::Table(table, _) => table.remove(&self.paths[agent.index()]),
+            Layout::Raster(raster, _) => raster.toggle(agent, &self.paths[agent.index()]),
+        }
         self.cost -= u64::from(self.path(agent).length() - self.shortest[agent.index()]);
         self.delays -= u64::from(self.delay(agent));
     }
 
     /// Puts a lifted agent on a path without collisions, and returns its former one.
     pub fn place(&mut self, agent: AgentId, path: Path) -> Path {
-        self.table.insert(agent, &path);
-        self.raster.take_if(|raster| !raster.fits(path.length()));
-        self.raster.iter_mut().for_each(|raster| raster.toggle(&path));
+        self.layout.insert(agent, &path);
         self.cost += u64::from(path.length() - self.shortest[agent.index()]);
         self.delays += u64::from(path.length().saturating_sub(self.free[agent.index()]));
         std::mem::replace(&mut self.paths[agent.index()], path)
     }
 
-    /// Makes the searches of a whole draft quicker, where it can. They then heed bars, but no other surcharge.
-    pub fn rasterize(&mut self, planner: &Planner) {
-        if self.raster.is_none() {
-            self.raster = Raster::new(planner.instance().graph(), &self.paths);
+    /// Moves a whole draft to a raster, if there is room.
+    pub fn rasterize(&mut self, planner: &Planner) -> Result<(), Interrupted> {
+        let longest = self.paths.iter().map(Path::length).max().unwrap_or(0);
+        if let Layout::Table(..) = self.layout
+            && let Some(raster) = Raster::new(planner.instance().graph(), longest)
+        {
+            self.lay_out(planner, Layout::Raster(raster, Flood::default()))?;
         }
+        Ok(())
+    }
+
+    fn lay_out(&mut self, planner: &Planner, mut layout: Layout) -> Result<(), Interrupted> {
+        *layout.work() += self.take_work();
+        for (agent, path) in planner.instance().agent_ids().zip(&self.paths) {
+            planner.interrupt().check()?;
+            layout.insert(agent, path);
+        }
+        self.layout = layout;
+        Ok(())
     }
 
     /// Keeps searches from running into a placed agent that has no surcharge, or ends that.
     pub fn toggle_bar(&mut self, agent: AgentId) {
         self.surcharges[agent.index()] ^= BARRED;
-        self.raster.iter_mut().for_each(|raster| raster.toggle_bar(&self.paths[agent.index()]));
+        if let Layout::Raster(raster, _) = &mut self.layout {
+            raster.toggle_bar(&self.paths[agent.index()]);
+        }
     }
 
     /// The placed agents that a path collides with.
     pub fn collisions(&mut self, path: &Path) -> Vec<AgentId> {
-        self.table.collisions(path, &self.paths)
+        match &mut self.layout {
+            Layout::Table(table, _) => table.collisions(path, &self.paths),
+            Layout::Raster(raster, _) => raster.collisions(path, &self.paths),
+        }
     }
 
     /// A path for a lifted agent, and the tolls on its way.
@@ -119,13 +162,13 @@ impl Draft {
     ) -> Result<Option<(Path, u32)>, Interrupted> {
         let (start, distances) = (self.path(agent).at(0), planner.distances(agent));
         let (surcharges, noise) = (&self.surcharges[..], self.rng.next_u32());
-        let mut query = Query { start, distances, terms, surcharges, noise };
-        let Some((rest, hits)) = rest(&self.table, &query) else { return Ok(None) };
-        query.terms.hits -= hits;
+        let query = Query { agent, start, distances, terms, surcharges, noise };
         let graph = planner.instance().graph();
-        match self.raster.as_mut().filter(|raster| raster.fits(terms.limit)) {
-            Some(raster) => Ok(raster.search(graph, &query, rest)),
-            None => self.scratch.search(&mut self.table, graph, (query, rest), planner.interrupt()),
+        match &mut self.layout {
+            Layout::Table(table, scratch) => {
+                scratch.search(table, graph, query, planner.interrupt())
+            }
+            Layout::Raster(raster, flood) => Ok(flood.search(raster, graph, query)),
         }
     }
 
@@ -133,12 +176,11 @@ impl Draft {
     pub fn merge(&mut self, planner: &Planner, other: &Plan) -> Result<(), Interrupted> {
         let theirs = planner.instance().agent_ids().zip(other.paths());
         let changed = Vec::from_iter(theirs.filter(|(agent, path)| self.path(*agent) != *path));
-        self.table.work += self.cost / 64;
+        *self.layout.work() += self.cost / 64;
         let better = self.crossover(planner, &changed, |_| [true; 2])?;
         self.adopt(planner, better)?;
         // The former paths may have been too long for it.
-        self.rasterize(planner);
-        Ok(())
+        self.rasterize(planner)
     }
 
     /// The paths to adopt from another valid plan, given all those that differ from a whole draft's.
@@ -179,6 +221,11 @@ impl Draft {
         planner: &Planner,
         paths: Vec<(AgentId, Path)>,
     ) -> Result<(), Interrupted> {
+        if let Layout::Raster(raster, _) = &self.layout
+            && paths.iter().any(|(_, path)| path.length() > raster.room())
+        {
+            self.lay_out(planner, Layout::table(planner))?;
+        }
         for &(agent, _) in &paths {
             planner.interrupt().check()?;
             self.lift(agent);
@@ -233,14 +280,18 @@ pub(super) mod tests {
     }
 
     #[test]
-    fn a_merge_that_shortens_the_paths_enough_brings_the_raster() {
+    fn a_draft_is_on_a_raster_while_its_paths_have_room_there() {
         let instance = crossings();
         let planner = &Planner::new(&instance);
-        let mut draft = draft(planner, &waiting(&instance, [0, 10_000, 0, 1]));
-        draft.rasterize(planner);
-        assert!(draft.raster.is_none());
-        draft.merge(planner, &waiting(&instance, [0, 1, 0, 1])).unwrap();
-        assert!(draft.raster.is_some());
+        let [long, short] = [1 << 20, 1].map(|wait| waiting(&instance, [0, wait, 0, 1]));
+        let (mut draft, agent) = (draft(planner, &long), AgentId::new(1));
+        draft.rasterize(planner).unwrap();
+        assert!(matches!(draft.layout, Layout::Table(..)));
+        draft.merge(planner, &short).unwrap();
+        assert!(matches!(draft.layout, Layout::Raster(..)));
+        draft.adopt(planner, vec![(agent, long.paths()[1].clone())]).unwrap();
+        assert!(matches!(draft.layout, Layout::Table(..)));
+        assert_eq!(draft.collisions(&short.paths()[3]), [AgentId::new(3)]);
     }
 
     #[test]

@@ -18,7 +18,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::commons::Commons;
 use super::draft::Draft;
-use super::sipp::{BARRED, Terms};
+use super::query::{BARRED, Terms};
 use crate::context::{Purpose, Search, Turn, Worker};
 
 /// The highest is for long corridors, where to give way takes that many steps.
@@ -101,17 +101,17 @@ impl Lns {
     }
 
     /// Each delayed agent in turn, and half the others, whose new paths may make room.
-    fn next_agent(&mut self, Worker { planner, aims, .. }: &Worker) -> Option<AgentId> {
-        let draft = &mut self.draft;
+    fn next_agent(&mut self, worker: &Worker) -> Result<Option<AgentId>, Interrupted> {
+        let (draft, Worker { planner, aims, .. }) = (&mut self.draft, worker);
         if self.waiting.is_empty() {
-            draft.rasterize(planner);
+            draft.rasterize(planner)?;
             let is_guided = draft.rng.random_bool(GUIDED);
             draft.excuse(aims.as_deref().filter(|_| is_guided));
             let agents = planner.instance().agent_ids();
             self.waiting = agents.filter(|&it| draft.delay(it) > 0 || draft.rng.random()).collect();
             self.waiting.shuffle(&mut draft.rng);
         }
-        self.waiting.pop()
+        Ok(self.waiting.pop())
     }
 
     /// Shares the work between the arms by what each saves for it.
@@ -163,9 +163,12 @@ impl Lns {
             lifted.extend(ejected);
             lifted.pop_front();
             moved.push((agent, draft.place(agent, path)));
-            draft.toggle_bar(agent);
+            if !lifted.is_empty() {
+                draft.toggle_bar(agent);
+            }
         }
-        moved.iter().for_each(|&(agent, _)| draft.toggle_bar(agent));
+        let barred = moved.len() - usize::from(lifted.is_empty());
+        moved[..barred].iter().for_each(|&(agent, _)| draft.toggle_bar(agent));
         if !lifted.is_empty() {
             for &(agent, _) in &moved {
                 planner.interrupt().check()?;
@@ -210,7 +213,7 @@ impl Lns {
 impl Search for Lns {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted> {
         self.commit(&worker.planner, &[])?;
-        let Some(first) = self.next_agent(worker) else { return Ok(Turn::Again) };
+        let Some(first) = self.next_agent(worker)? else { return Ok(Turn::Again) };
         let (arm, before) = (self.choose_arm(), self.draft.delays);
         let heat =
             HEAT * (1.0 - (self.commons.work.load(SeqCst) as f64 + 1.0).log2().fract()).powi(2);

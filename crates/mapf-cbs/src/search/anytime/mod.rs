@@ -2,11 +2,13 @@
 
 mod commons;
 mod draft;
+mod flood;
 mod initial;
 mod lacam;
 mod lns;
 mod pibt;
 mod prioritized;
+mod query;
 mod raster;
 mod reservations;
 mod sipp;

@@ -11,7 +11,7 @@ use mapf_core::{AgentId, Time};
 use mapf_lowlevel::Interrupted;
 
 use super::draft::Draft;
-use super::sipp::Terms;
+use super::query::Terms;
 use crate::context::{Purpose, SEED, Search, Trend, Turn, Worker};
 
 /// The toll at first. A lower one gives better plans after more ejections.

@@ -5,38 +5,14 @@
 //! whom a path collides with is for the table to say.
 
 use mapf_core::{AgentId, Graph, Path, Time, Vertex};
-use mapf_lowlevel::{Distances, FOREVER, Interrupt, Interrupted};
+use mapf_lowlevel::{FOREVER, Interrupt, Interrupted};
 
+use super::query::{BARRED, Query, Terms, rotated};
 use super::reservations::{Gap, NONE, ReservationTable};
 
-/// The toll of an agent that must not be run into.
-pub(super) const BARRED: u32 = 1 << 20;
 /// The distance to go is overrated by one part in so many. Long paths come out a few steps longer, ten
 /// times as fast.
 const GREED: Time = 32;
-
-#[derive(Clone, Copy)]
-pub(super) struct Terms {
-    /// The greatest length.
-    pub limit: Time,
-    /// Any length up to this one is as good as the shortest, and far quicker to find.
-    pub enough: Time,
-    /// How far back from its nearest approach to the target the search may go, so that one late obstacle
-    /// does not have it search the whole map.
-    pub window: Time,
-    /// The most agents to run into, and what each costs in steps, before its surcharge.
-    pub hits: u32,
-    pub toll: u32,
-}
-
-pub(super) struct Query<'a> {
-    pub start: Vertex,
-    pub distances: &'a Distances,
-    pub terms: Terms,
-    pub surcharges: &'a [u32],
-    /// It decides ties.
-    pub noise: u32,
-}
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -76,15 +52,19 @@ struct Sipp<'a> {
 }
 
 impl Scratch {
-    /// A path that rests on its target from `rest` or later, and the tolls on its way. Its length and tolls
-    /// add up to about the least, as far as the terms ask for that.
+    /// A path, and the tolls on its way. Its length and tolls add up to about the least, as far as the terms
+    /// ask for that.
     pub fn search(
         &mut self,
         table: &mut ReservationTable,
         graph: &Graph,
-        (mut query, rest): (Query, Time),
+        mut query: Query,
         interrupt: &Interrupt,
     ) -> Result<Option<(Path, u32)>, Interrupted> {
+        let visitors = table.visitors(query.distances.target());
+        let visitors = visitors.map(|(other, left)| (query.surcharges[other.index()], left));
+        let Some((rest, hits)) = query.rest(visitors) else { return Ok(None) };
+        query.terms.hits -= hits;
         query.terms.enough = query.terms.enough.max(rest);
         let Self { nodes, buckets } = self;
         let path = Sipp { table, nodes, buckets, query, cursor: 0 }.run(graph, rest, interrupt);
@@ -92,38 +72,6 @@ impl Scratch {
         buckets.clear();
         path
     }
-}
-
-/// The cheapest time from which to rest on the target, and how many agents still come there after it.
-pub(super) fn rest(table: &ReservationTable, query: &Query) -> Option<(Time, u32)> {
-    let Query { start, distances, terms, surcharges, .. } = query;
-    let (shortest, mut tolls, mut best) = (distances.get(*start)?, 0, None);
-    if shortest > terms.limit {
-        return None;
-    }
-    let visitors = table.visitors(distances.target()).chain([(AgentId::new(0), 0)]);
-    for (hits, (other, left)) in (0..=terms.hits).zip(visitors) {
-        let cost = left.max(shortest).saturating_add(tolls);
-        if left <= terms.limit && best.is_none_or(|(least, _)| cost < least) {
-            best = Some((cost, (left, hits)));
-        }
-        tolls += terms.toll + surcharges[other.index()];
-        if left <= shortest || tolls >= BARRED {
-            break;
-        }
-    }
-    best.map(|best| best.1)
-}
-
-/// The vertices, from a random one on. It moves the noise on too.
-#[inline]
-pub(super) fn rotated<'a>(
-    vertices: &'a [Vertex],
-    noise: &mut u32,
-) -> impl Iterator<Item = &'a Vertex> + use<'a> {
-    *noise = noise.wrapping_mul(0x2c92_77b5).wrapping_add(1);
-    let (front, back) = vertices.split_at(((*noise >> 24) as usize * vertices.len()) >> 8);
-    back.iter().chain(front)
 }
 
 impl Sipp<'_> {
