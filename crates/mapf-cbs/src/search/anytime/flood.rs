@@ -15,6 +15,8 @@ const EAST: u64 = Tile::EDGES[0];
 const WEST: u64 = Tile::EDGES[2];
 /// So many steps of one layer of a tile are one unit of work.
 const STEPS_PER_UNIT: usize = 20;
+/// The frames of more tiles than this outgrow the processor's cache, and a step takes twice as long.
+const CACHED_TILES: usize = 100;
 
 /// When a search floods a tile, and where that is in the history.
 #[derive(Clone, Copy, Default)]
@@ -85,7 +87,7 @@ impl Flood {
         let found = search.run(rest).and_then(|(end, hits)| {
             Some((Path::new(search.trace(graph, end, hits))?, toll * hits as u32))
         });
-        raster.work += (search.steps / STEPS_PER_UNIT) as u64;
+        raster.work += ((search.steps << u32::from(tiles > CACHED_TILES)) / STEPS_PER_UNIT) as u64;
         for spot in self.spots.drain(..) {
             self.reached.iter_mut().for_each(|it| it[spot.index] = Layers::default());
         }

@@ -30,7 +30,8 @@ const MAX_HITS: usize = 3;
 const RESERVE: f64 = 0.7;
 /// How often an agent takes the first path that is no longer than its last, which is quicker than the shortest.
 const CONTENT: f64 = 0.7;
-/// The mean loss that is accepted at the start of a cooling, in steps. Each cooling takes twice the last one's work.
+/// The mean loss that is accepted at the start of a cooling, in units of one step more than the agents' mean delay.
+/// Each cooling takes twice the last one's work.
 const HEAT: f64 = 3.0;
 /// The part of the rounds that follow the exact search. The others take back the delays that did not pay.
 const GUIDED: f64 = 0.8;
@@ -215,8 +216,8 @@ impl Search for Lns {
         self.commit(&worker.planner, &[])?;
         let Some(first) = self.next_agent(worker)? else { return Ok(Turn::Again) };
         let (arm, before) = (self.choose_arm(), self.draft.delays);
-        let heat =
-            HEAT * (1.0 - (self.commons.work.load(SeqCst) as f64 + 1.0).log2().fract()).powi(2);
+        let early = 1.0 - (self.commons.work.load(SeqCst) as f64 + 1.0).log2().fract();
+        let heat = HEAT * (1.0 + before as f64 / self.draft.shortest.len() as f64) * early.powi(4);
         let loss = -heat * (1.0 - self.draft.rng.random::<f64>()).ln();
         let moved =
             self.chain(&worker.planner, first, self.arms[arm].shape, before + loss as u64)?;
