@@ -5,7 +5,7 @@
 //! accepted, so between steps the draft is a valid plan. Better plans of other searches are merged into it.
 //!
 //! Some changes pay only together: an agent waits before it rests in a doorway, and several need not go round.
-//! No chain finds those, but the exact search's lengths have them. So most rounds count no delay up to those.
+//! Chains seldom find those, but the exact search's lengths have them. So most rounds count no delay up to those.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -247,21 +247,24 @@ mod tests {
     use crate::context::{Cancel, Monitor, SEED};
 
     /// One agent rests in a corridor, and three go 24 steps round it. To wait for them would take it 59.
+    /// A row of idle agents keeps the mean delay, and so the heat, too low to stumble on that.
     #[test]
     fn an_agent_waits_for_several_if_the_exact_search_says_so() {
         let is_free = |x, y| match x {
+            _ if y > 12 => y == 14,
             57 | 61 => true,
             58..=60 => y == 0 || y == 12 || (x, y) == (59, 1),
             63 | 65 | 67 => y <= 1,
             _ => y == 0,
         };
         let row = |y| String::from_iter((0..68).map(|x| if is_free(x, y) { '.' } else { '@' }));
-        let graph = Graph::from_ascii(&Vec::from_iter((0..13).map(row)).join("/")).unwrap();
+        let graph = Graph::from_ascii(&Vec::from_iter((0..15).map(row)).join("/")).unwrap();
         let ends = [((59, 1), (59, 0)), ((0, 0), (63, 1)), ((1, 0), (65, 1)), ((2, 0), (67, 1))];
+        let ends = ends.into_iter().chain((0..68).map(|x| ((x, 14), (x, 14))));
         let (instance, config) = (Instance::on_grid(graph, ends).unwrap(), Config::default());
         let planner = Planner::new(&instance);
         let mut draft = Draft::new(&planner, SEED);
-        for agent in [0, 3, 2, 1].map(AgentId::new) {
+        for agent in [0, 3, 2, 1].into_iter().chain(4..72).map(AgentId::new) {
             let terms = Terms { limit: 99, enough: 0, window: FOREVER, hits: 0, toll: 0 };
             let (path, _) = draft.search(&planner, agent, terms).unwrap().unwrap();
             draft.place(agent, path);
@@ -272,13 +275,14 @@ mod tests {
             let mut worker = Worker::new(&config, &monitor, planner.fork());
             worker.aims = aims;
             let mut lns = Lns::new(&mut worker, Arc::new(Commons::between(1)), SEED).unwrap();
-            (0..500).for_each(|_| _ = lns.step(&mut worker).unwrap());
+            (0..5000).for_each(|_| _ = lns.step(&mut worker).unwrap());
             let plan = monitor.plan().unwrap();
             validate(&instance, &plan).unwrap();
             plan.sum_of_costs()
         };
         assert_eq!(improve(draft.plan(), None), 1 + 3 * (65 + 24));
-        assert_eq!(improve(draft.plan(), Some(vec![60, 64, 65, 66])), 60 + 3 * 65);
+        let aims = [&[60, 64, 65, 66][..], &[0; 68]].concat();
+        assert_eq!(improve(draft.plan(), Some(aims)), 60 + 3 * 65);
     }
 
     /// Three threads at their worst: each runs a chain, from one of the same few agents, before any commits.
