@@ -2,17 +2,22 @@
 
 use mapf_core::Vertex;
 
-/// A list for each pose: that of pose `i` is `items[ends[i]..ends[i + 1]]`.
+/// Lists in one array: list `i` is `items[ends[i]..ends[i + 1]]`.
 pub(crate) struct Lists<T> {
     pub items: Vec<T>,
     ends: Vec<u32>,
 }
 
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), ends: vec![0] }
+    }
+}
+
 impl<T> Lists<T> {
-    pub fn with_capacity(lists: usize, items: usize) -> Self {
-        let mut ends = Vec::with_capacity(lists + 1);
-        ends.push(0);
-        Self { items: Vec::with_capacity(items), ends }
+    pub fn clear(&mut self) {
+        self.items.clear();
+        self.ends.truncate(1);
     }
 
     /// Ends a list with the items so far.
@@ -22,8 +27,8 @@ impl<T> Lists<T> {
     }
 
     #[inline]
-    pub fn of(&self, pose: usize) -> &[T] {
-        &self.items[self.ends[pose] as usize..self.ends[pose + 1] as usize]
+    pub fn of(&self, list: usize) -> &[T] {
+        &self.items[self.ends[list] as usize..self.ends[list + 1] as usize]
     }
 }
 
@@ -39,6 +44,7 @@ pub struct Step<'a> {
 }
 
 /// The poses of some paths at one time. Not part of the stable interface.
+#[derive(Default)]
 pub struct Layer {
     pub(crate) positions: Vec<Vertex>,
     pub(crate) places: Lists<Vertex>,
@@ -74,10 +80,12 @@ impl Layer {
     /// Reverses time: the order of the layers, and every step between them.
     pub fn reverse(layers: &mut [Self]) {
         layers.reverse();
-        for index in 0..layers.len() {
-            let mut ends = vec![0; layers[index].width() + 2];
-            let mut items = Vec::new();
-            if let Some(before) = layers.get(index + 1) {
+        let mut rest = layers;
+        while let Some((layer, later)) = rest.split_first_mut() {
+            layer.next.clear();
+            let Lists { items, ends } = &mut layer.next;
+            ends.resize(layer.positions.len() + 2, 0);
+            if let Some(before) = later.first() {
                 // A counting sort, in which each list's start moves up to its end.
                 before.next.items.iter().for_each(|&to| ends[to as usize + 2] += 1);
                 (1..ends.len()).for_each(|pose| ends[pose] += ends[pose - 1]);
@@ -90,7 +98,7 @@ impl Layer {
                 }
             }
             ends.pop();
-            layers[index].next = Lists { items, ends };
+            rest = later;
         }
     }
 }

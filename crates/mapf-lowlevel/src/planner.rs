@@ -18,7 +18,7 @@ use crate::steps;
 use crate::table::ConstraintTable;
 use crate::tidal::{Tidal, Tiled};
 use crate::tide::Slopes;
-use crate::walks;
+use crate::walks::Walks;
 use crate::{
     Allowance, Body, Constraint, ConstraintSet, Distances, Holding, Interrupt, Interrupted, Layer,
     LowLevel, Marks, Mdd, Occupancy,
@@ -112,6 +112,7 @@ pub struct Planner {
     astar: AStar,
     sipp: Sipp,
     spill: Spill,
+    walks: Walks,
     /// Scratch space for MDDs of poses.
     index_of: Marks,
     meter: Meter,
@@ -170,6 +171,7 @@ impl Planner {
             astar: AStar::new(vertices),
             sipp: Sipp::new(vertices),
             spill: Spill::default(),
+            walks: Walks::default(),
             index_of: Marks::new(vertices + 2),
             meter: Meter { expanded: 0, interrupt },
             lengths: vec![Known::AtLeast(0); agents],
@@ -387,21 +389,17 @@ impl Planner {
         }
     }
 
-    /// The poses of all paths of up to `length`, for each time up to `horizon`, which is no less.
-    /// `None` if they are too many. Not part of the stable interface.
+    /// Fills `layers` with the poses of all paths of up to `length`, for each time up to `horizon`, which is no less.
+    /// It leaves none if they are too many. Not part of the stable interface.
     #[doc(hidden)]
     pub fn steps(
         &mut self,
         set: ConstraintSet,
-        length: Time,
-        horizon: Time,
-    ) -> Result<Option<Vec<Layer>>, Interrupted> {
-        walks::layers(
-            &self.tasks.load(&self.model, set),
-            length,
-            horizon,
-            (&mut self.index_of, &mut self.meter),
-        )
+        [length, horizon]: [Time; 2],
+        layers: &mut Vec<Layer>,
+    ) -> Result<(), Interrupted> {
+        let task = self.tasks.load(&self.model, set);
+        self.walks.layers(&task, [length, horizon], layers, (&mut self.index_of, &mut self.meter))
     }
 
     /// A shortest path with the fewest conflicts, or `None` if there is no path.

@@ -203,7 +203,8 @@ impl Clauses {
 
     /// Events that cannot all hold, last first: only one from the top level, or else only assumptions.
     fn analyze(&mut self, failure: Failure) -> (Vec<usize>, bool) {
-        let (mut nogood, mut assumed) = (BinaryHeap::new(), Vec::new());
+        let (mut nogood, mut assumed) =
+            (BinaryHeap::with_capacity(self.trail.events.len()), Vec::new());
         self.resolved.clear();
         self.marks.clear();
         self.marks.resize(self.trail.events.len(), Mark::default());

@@ -113,8 +113,8 @@ impl Mutexes {
                 self.matrices.clear();
             }
             if side.key != key {
-                let layers = planner.steps(set, length, horizon)?.unwrap_or_default();
-                *side = Side { key, layers, is_reversed: false };
+                planner.steps(set, [length, horizon], &mut side.layers)?;
+                (side.key, side.is_reversed) = (key, false);
             }
             if side.layers.is_empty() {
                 return Ok(None);
