@@ -98,7 +98,9 @@ impl HittingSet {
             }
         }
         self.answered_at = self.work();
-        Answer::Lengths(self.lengths())
+        let lengths = self.lengths();
+        self.oll.guides.add(&lengths);
+        Answer::Lengths(lengths)
     }
 
     fn lengths(&self) -> Vec<Time> {
@@ -119,6 +121,7 @@ impl HittingSet {
         let record = Record::new(self.monitor.clone(), self.shortest.len());
         let seed = self.runs << 32 | self.link.thread as u64;
         let former = std::mem::replace(&mut self.oll, Oll::new(record, &self.shortest, seed));
+        self.oll.guides = former.guides.without_sums(self.shortest.len());
         let variables = std::mem::take(&mut self.variables);
         self.catch_up();
         for (subject, variable) in variables {

@@ -13,6 +13,7 @@ mod branch;
 mod clauses;
 mod exchange;
 mod explain;
+mod guides;
 mod harvest;
 mod hitting_set;
 mod oll;

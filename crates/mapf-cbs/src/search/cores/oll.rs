@@ -6,12 +6,13 @@
 //! a new term adds up how much of that they use. It is at least `w`, which goes to the bound and is its
 //! allowance. So the claim still holds, and a long delay is one step.
 //!
-//! Early steps decide how hard the later ones are. So several are found, and the narrowest are taken.
+//! Early steps decide how hard the later ones are. So several are found, and the least burdensome are taken.
 
 use mapf_core::Time;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::guides::Guides;
 use super::record::Record;
 use super::sat::{Answer, Effort, Sat};
 use super::sums::Sum;
@@ -44,6 +45,7 @@ struct Term {
 pub(super) struct Oll {
     pub bound: u64,
     pub sat: Sat,
+    pub guides: Guides,
     /// By variable. The agents' lengths come first.
     terms: Vec<Term>,
     agents: usize,
@@ -64,6 +66,7 @@ impl Oll {
         Self {
             bound: shortest.iter().map(|&length| u64::from(length)).sum(),
             sat,
+            guides: Guides::default(),
             terms: shortest.iter().map(term).collect(),
             agents: shortest.len(),
             assumed: Vec::new(),
@@ -161,15 +164,24 @@ impl Oll {
         self.shrinking = Some((clause, needed));
     }
 
-    /// Takes the narrowest candidates that are still steps when their turn comes.
+    /// How hard a step is likely to make the later ones. The guides must have been evaluated.
+    fn burden(&self, clause: &[Literal]) -> f64 {
+        let terms = clause.iter().map(|it| (it.variable(), self.terms[it.variable()].allowance));
+        let excesses = self.guides.excesses(terms);
+        self.extent(clause) as f64 * excesses * excesses
+    }
+
+    /// Takes the candidates of least burden that are still steps when their turn comes.
     fn choose(&mut self) {
         self.assumed.iter().for_each(|&term| self.terms[term].is_spared = false);
-        let mut candidates = std::mem::take(&mut self.candidates);
-        candidates.sort_by_cached_key(|clause| (self.extent(clause), -self.weight(clause)));
-        let least =
-            candidates.iter().find(|it| self.weight(it) > 0).map_or(0, |it| self.extent(it));
-        for clause in candidates {
-            if self.weight(&clause) > 0 && self.extent(&clause) <= least.saturating_add(least / 2) {
+        self.guides.evaluate(&self.sat.clauses.sums);
+        let candidates = std::mem::take(&mut self.candidates).into_iter();
+        let steps = candidates.filter(|it| self.weight(it) > 0);
+        let mut steps: Vec<_> = steps.map(|it| (self.burden(&it), self.weight(&it), it)).collect();
+        steps.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+        let least = steps.first().map_or(0.0, |it| it.0);
+        for (burden, _, clause) in steps {
+            if self.weight(&clause) > 0 && burden <= 1.5 * least {
                 self.relax(clause);
             }
         }
@@ -235,6 +247,8 @@ mod tests {
                 assert_eq!(found, solutions.iter().map(|it| it[..5].iter().sum()).min());
                 let lengths = (0..5).map(|agent| oll.sat.value(agent).max(0));
                 assert!(found.is_none_or(|bound| bound == lengths.sum::<i32>()));
+                // However poor the guides are.
+                oll.guides.add(&[(); 5].map(|()| VALUES[rng.random_range(0..4)] as Time));
             }
         }
     }

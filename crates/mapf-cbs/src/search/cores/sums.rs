@@ -18,6 +18,10 @@ impl Sum {
     pub fn share(&self, base: i32, value: i32) -> i32 {
         value.clamp(base, base + self.width) - base
     }
+
+    pub fn total(&self, value: impl Fn(usize) -> i32) -> i32 {
+        self.parts.iter().map(|&(part, base)| self.share(base, value(part))).sum()
+    }
 }
 
 #[derive(Default)]
@@ -95,7 +99,7 @@ impl Sums {
 
 fn tighten(trail: &mut Trail, variable: usize, sum: &Sum) -> Result<(), u32> {
     let reason = SUM | variable as u32;
-    let total: i32 = sum.parts.iter().map(|&(part, base)| sum.share(base, trail.least(part))).sum();
+    let total = sum.total(|part| trail.least(part));
     let slack = trail.most(variable) - total;
     if slack < 0 {
         return Err(reason);
