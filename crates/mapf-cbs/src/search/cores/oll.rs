@@ -129,6 +129,11 @@ impl Oll {
         !Literal::at_least(term, self.terms[term].allowance + excess)
     }
 
+    /// A literal's term and its allowance, where a sum's slice of it would begin.
+    fn slice(&self, literal: &Literal) -> (usize, i32) {
+        (literal.variable(), self.terms[literal.variable()].allowance)
+    }
+
     /// The least by which a clause makes a term exceed its allowance.
     fn weight(&self, clause: &[Literal]) -> i32 {
         clause.iter().map(|it| it.bound - self.terms[it.variable()].allowance).min().unwrap_or(0)
@@ -166,8 +171,7 @@ impl Oll {
 
     /// How hard a step is likely to make the later ones. The guides must have been evaluated.
     fn burden(&self, clause: &[Literal]) -> f64 {
-        let terms = clause.iter().map(|it| (it.variable(), self.terms[it.variable()].allowance));
-        let excesses = self.guides.excesses(terms);
+        let excesses = self.guides.excesses(clause.iter().map(|it| self.slice(it)));
         self.extent(clause) as f64 * excesses * excesses
     }
 
@@ -189,8 +193,7 @@ impl Oll {
 
     fn relax(&mut self, clause: Vec<Literal>) {
         let (width, extent) = (self.weight(&clause), self.extent(&clause));
-        let slice = |it: &Literal| (it.variable(), self.terms[it.variable()].allowance);
-        let sum = Sum { parts: clause.iter().map(slice).collect(), width };
+        let sum = Sum { parts: clause.iter().map(|it| self.slice(it)).collect(), width };
         for &(part, _) in &sum.parts {
             self.terms[part].allowance += width;
             self.sat.name(self.within(part, 1));
