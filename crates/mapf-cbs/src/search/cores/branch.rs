@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::explain::Disjunction;
 use super::pairs::Finding;
-use super::state::{Halt, Prover};
+use super::state::{Halt, Prover, Verdict};
 use crate::context::{Literal, Rule, Worker};
 
 /// How many conflicts are classified by their MDDs, and how many of those get symmetry reasoning.
@@ -36,7 +36,11 @@ impl Candidate {
 }
 
 impl Prover {
-    pub fn branch(&mut self, worker: &mut Worker, is_last: bool) -> Result<(), Halt> {
+    pub fn branch(
+        &mut self,
+        worker: &mut Worker,
+        weakest: Option<SplitKind>,
+    ) -> Result<Verdict, Halt> {
         let mut best: Option<Candidate> = None;
         for conflict in self.shortlist(worker)? {
             let candidate = self.examine(worker, conflict)?;
@@ -46,14 +50,15 @@ impl Prover {
                 break;
             }
         }
-        let Some(mut best) = best.filter(|best| !is_last || best.delays == [None; 2]) else {
-            return Ok(());
-        };
+        let Some(mut best) = best else { return Ok(Verdict::Open) };
+        if best.delays != [None; 2] && weakest.is_none_or(|kind| best.disjunction.kind < kind) {
+            return Ok(Verdict::Declined(best.disjunction.kind));
+        }
         let mut context = None;
         if best.disjunction.kind <= SplitKind::Rectangle && best.delays != [None; 2] {
             match self.propagate_mutexes(worker, best.conflict.agents)? {
                 Finding::Nothing => {}
-                Finding::Bypass => return Ok(()),
+                Finding::Bypass => return Ok(Verdict::Open),
                 Finding::Split(disjunction, negations) => {
                     (best, context) =
                         (self.weigh(worker, best.conflict, disjunction)?, Some(negations));
@@ -88,7 +93,7 @@ impl Prover {
             let is_disjoint = disjunction.kind == SplitKind::Standard;
             self.clauses.decide(if is_disjoint { !literals[1 - yields] } else { literals[yields] });
         }
-        Ok(())
+        Ok(Verdict::Open)
     }
 
     /// The conflicts to examine: those of the most active agents first, and then the most cardinal.

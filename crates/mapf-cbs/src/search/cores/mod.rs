@@ -29,14 +29,14 @@ mod watches;
 
 use mapf_core::{AgentId, Time};
 use mapf_lowlevel::Interrupted;
+use mapf_symmetry::SplitKind;
 
 use crate::context::{Node, Purpose, Search, Turn, Worker};
 use atoms::Statement;
 pub(crate) use exchange::Link;
 use harvest::Harvest;
 use hitting_set::{Answer, HittingSet};
-use prover::Verdict;
-use state::Prover;
+use state::{Prover, Verdict};
 
 /// The failures between restarts, at first. Each restart without a core allows a tenth more.
 const RESTART_FAILURES: u64 = 50;
@@ -63,6 +63,8 @@ pub(crate) struct Cores {
     deadlines: Vec<Option<Time>>,
     /// Of this round, or 0 between rounds.
     steps_left: usize,
+    /// The weakest kind of split that this round makes before its last step.
+    weakest: SplitKind,
     interval: u64,
     restart_at: u64,
     /// The prover's work up to the end of the last round.
@@ -94,6 +96,7 @@ impl Cores {
             deadlines: Vec::new(),
             cores: 0,
             steps_left: 0,
+            weakest: SplitKind::Standard,
             interval: RESTART_FAILURES,
             restart_at: 0,
             earlier_rounds: 0,
@@ -113,7 +116,7 @@ impl Cores {
             self.prover.intern_sets(&mut self.own);
         }
         self.steps_left -= 1;
-        match self.prover.step(&mut self.own, self.steps_left == 0)? {
+        match self.prover.step(&mut self.own, (self.steps_left > 0).then_some(self.weakest))? {
             Verdict::Plan => {
                 if self.prover.node.conflicts().is_empty() {
                     self.own.monitor.offer(self.prover.node.plan());
@@ -128,6 +131,10 @@ impl Cores {
                 self.interval = RESTART_FAILURES;
                 let steps = ROUND_STEPS + self.prover.node.conflicts().len() / CONFLICTS_PER_STEP;
                 self.set_aside(&agents, steps);
+            }
+            Verdict::Declined(kind) => {
+                self.harvest.note_declined(kind);
+                self.end_round();
             }
             Verdict::Open if self.steps_left == 0 => self.end_round(),
             Verdict::Open
@@ -159,14 +166,14 @@ impl Cores {
         agents.iter().for_each(|agent| self.deadlines[agent.index()] = None);
         match agents.is_empty() || self.deadlines.iter().flatten().count() < 2 {
             true => self.end_round(),
-            false => self.restart(steps.min(MAX_ROUND_STEPS)),
+            false => self.restart(steps.min(MAX_ROUND_STEPS), SplitKind::Standard),
         }
     }
 
     fn choose_deadlines(&mut self, aims: &mut Option<Vec<Time>>) -> Result<(), Interrupted> {
-        if let Some(deadlines) = self.harvest.next(self.cores) {
+        if let Some((deadlines, steps)) = self.harvest.next(self.cores) {
             self.deadlines = deadlines;
-            self.restart(1);
+            self.restart(steps, harvest::WEAKEST);
             return Ok(());
         }
         match self.hitting_set.step(MIN_PATIENCE + PATIENCE * self.last_round) {
@@ -174,7 +181,7 @@ impl Cores {
                 let lengths = aims.insert(lengths);
                 if !self.harvest.next_batch(self.cores) {
                     self.deadlines = lengths.iter().copied().map(Some).collect();
-                    self.restart(usize::MAX);
+                    self.restart(usize::MAX, SplitKind::Standard);
                 }
             }
             Answer::Impossible => return Err(self.own.exhausted()),
@@ -183,10 +190,10 @@ impl Cores {
         Ok(())
     }
 
-    fn restart(&mut self, steps: usize) {
+    fn restart(&mut self, steps: usize, weakest: SplitKind) {
         self.prover.restart(&self.own, &self.deadlines);
         self.restart_at = self.prover.failures().saturating_add(self.interval);
-        self.steps_left = steps;
+        (self.steps_left, self.weakest) = (steps, weakest);
     }
 
     fn end_round(&mut self) {
@@ -219,22 +226,32 @@ mod tests {
     use crate::context::{Cancel, Monitor};
     use crate::{Agent, Config, Graph, Instance, Preset, Solver, Status};
 
-    #[test]
-    fn a_core_of_another_thread_sets_aside_only_the_deadlines_that_it_refutes() {
-        let graph = Graph::from_ascii("../../../..").unwrap();
+    /// A search whose root has these paths, as numbers of free cells. It is the first of so many threads.
+    fn begin(map: &str, paths: &[&[usize]], threads: usize) -> Cores {
+        let graph = Graph::from_ascii(map).unwrap();
         let cells: Vec<_> = graph.vertices().collect();
-        let agents = cells.chunks(2).map(|row| Agent { start: row[0], target: row[1] });
-        let (instance, config) = (Instance::new(graph, agents).unwrap(), Config::default());
+        let agent =
+            |path: &&[usize]| Agent { start: cells[path[0]], target: cells[path[path.len() - 1]] };
+        let (instance, config) =
+            (Instance::new(graph, paths.iter().map(agent)).unwrap(), Config::default());
         let monitor = Monitor::new(&config, &Cancel::new(), None, None);
         let mut worker = Worker::new(&config, &monitor, mapf_lowlevel::Planner::new(&instance));
         let mut root = Node::empty(&worker.planner);
-        for (agent, row) in instance.agent_ids().zip(cells.chunks(2)) {
-            root.place(agent, crate::Path::new(row.to_vec()).unwrap());
+        for (agent, path) in instance.agent_ids().zip(paths) {
+            root.place(
+                agent,
+                crate::Path::new(path.iter().map(|&cell| cells[cell]).collect()).unwrap(),
+            );
         }
-        let link = Link::between(2).next().unwrap();
-        let mut cores = Cores::new(&mut worker, &root, link.clone()).unwrap();
+        Cores::new(&mut worker, &root, Link::between(threads).next().unwrap()).unwrap()
+    }
+
+    #[test]
+    fn a_core_of_another_thread_sets_aside_only_the_deadlines_that_it_refutes() {
+        let mut cores = begin("../../../..", &[&[0, 1], &[2, 3], &[4, 5], &[6, 7]], 2);
+        let link = cores.prover.link.clone();
         cores.deadlines = vec![Some(3); 4];
-        cores.restart(usize::MAX);
+        cores.restart(usize::MAX, SplitKind::Standard);
         let mut hear = |core: [(usize, Time); 2]| {
             let core = core.map(|(agent, length)| Statement::at_least(AgentId::new(agent), length));
             link.exchange.cores.send(1, || core.into());
@@ -245,6 +262,21 @@ mod tests {
         assert_eq!(hear([(0, 4), (1, 4)]), (2, MAX_ROUND_STEPS));
         assert_eq!(hear([(1, 4), (2, 4)]), (2, MAX_ROUND_STEPS));
         assert_eq!(hear([(2, 9), (3, 4)]), (0, 0));
+    }
+
+    #[test]
+    fn the_harvest_comes_back_to_a_target_split() {
+        // The second agent meets the first at its target, or else on the way there.
+        let mut cores = begin(".../.../...", &[&[3, 4, 5], &[1, 2, 5, 8]], 1);
+        cores.harvest.next_batch(0);
+        let rounds = [(); 2].map(|()| {
+            cores.advance(&mut None).unwrap();
+            while cores.steps_left > 0 {
+                cores.advance(&mut None).unwrap();
+            }
+            (cores.cores, cores.own.stats.splits.target, cores.harvest.next_batch(0))
+        });
+        assert_eq!(rounds, [(0, 0, true), (1, 1, false)]);
     }
 
     /// The limits on sets and clauses are tiny in this build, so these solves pass them many times.

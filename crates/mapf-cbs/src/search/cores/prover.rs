@@ -5,27 +5,25 @@
 
 use mapf_core::{AgentId, Path};
 use mapf_lowlevel::{Allowance, Interrupted};
+use mapf_symmetry::SplitKind;
 
 use super::exchange::Lemma;
 use super::recall::Found;
-use super::state::{Halt, Prover};
+use super::state::{Halt, Prover, Verdict};
 use crate::context::{Literal, Rule, Worker};
 
 /// A search that took less work than this is made again, which suits the other paths as they are by then.
 const WORTH_RECALLING: u64 = if cfg!(test) { 1 } else { 100 };
 
-pub(super) enum Verdict {
-    /// The agents that have deadlines meet them, without a conflict.
-    Plan,
-    /// No plan meets these agents' deadlines. The lemmas are the core, and the clauses that it follows from.
-    Core(Vec<AgentId>, Vec<Lemma>),
-    Open,
-}
-
 impl Prover {
-    /// Makes one split, or learns from one failure. A round's last step makes only a split that fails at once.
-    pub fn step(&mut self, worker: &mut Worker, is_last: bool) -> Result<Verdict, Interrupted> {
-        let failure = match self.advance(worker, is_last) {
+    /// Makes one split, or learns from one failure. The split fails at once, or is of the `weakest` kind or
+    /// a stronger one.
+    pub fn step(
+        &mut self,
+        worker: &mut Worker,
+        weakest: Option<SplitKind>,
+    ) -> Result<Verdict, Interrupted> {
+        let failure = match self.advance(worker, weakest) {
             Ok(verdict) => return Ok(verdict),
             Err(Halt::Interrupted) => return Err(Interrupted),
             Err(Halt::Failure(failure)) => failure,
@@ -51,7 +49,11 @@ impl Prover {
         Ok(Verdict::Core(core.iter().map(|&it| self.atoms.agent(it)).collect(), lemmas))
     }
 
-    fn advance(&mut self, worker: &mut Worker, is_last: bool) -> Result<Verdict, Halt> {
+    fn advance(
+        &mut self,
+        worker: &mut Worker,
+        weakest: Option<SplitKind>,
+    ) -> Result<Verdict, Halt> {
         self.clauses.propagate()?;
         self.note_events();
         // After a failure the agent stays queued, since its constraints may hold after the jump too.
@@ -75,8 +77,7 @@ impl Prover {
         if self.conflicts().next().is_none() {
             return Ok(Verdict::Plan);
         }
-        self.branch(worker, is_last)?;
-        Ok(Verdict::Open)
+        self.branch(worker, weakest)
     }
 
     /// Whether the agent's path is not a shortest one.

@@ -6,10 +6,11 @@
 
 use mapf_core::{AgentId, Path, Time};
 use mapf_lowlevel::{Conflict, ConstraintSet, Interrupted};
+use mapf_symmetry::SplitKind;
 
 use super::atoms::{Atoms, at_least};
 use super::clauses::{Clauses, Failure};
-use super::exchange::Link;
+use super::exchange::{Lemma, Link};
 use super::patience::Pairs;
 use super::recall::Recall;
 use crate::context::{Literal, Node, Worker};
@@ -20,6 +21,17 @@ const MAX_CLAUSE_LIMIT: usize = 100_000;
 const MAX_VARIABLES: usize = 300_000;
 /// The longest clause that is passed to other threads.
 const MAX_SHARED: usize = 30;
+
+/// How a step ended.
+pub(super) enum Verdict {
+    /// The agents that have deadlines meet them, without a conflict.
+    Plan,
+    /// No plan meets these agents' deadlines. The lemmas are the core, and the clauses that it follows from.
+    Core(Vec<AgentId>, Vec<Lemma>),
+    /// The best split is of this kind, and the step may not make it.
+    Declined(SplitKind),
+    Open,
+}
 
 /// Why a step could not finish.
 pub(super) enum Halt {
