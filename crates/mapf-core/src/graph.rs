@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::convert::Infallible;
 
+use crate::adjacency::Adjacency;
 use crate::names::Names;
 use crate::{Grid, Vertex, drawing};
 
@@ -72,41 +74,6 @@ pub enum GraphError {
     /// The edges' conflicts are past [`Graph::MAX_CONFLICTS`].
     #[error("too many pairs of edges conflict: the limit is {}", Graph::MAX_CONFLICTS)]
     TooManyConflicts,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-struct Adjacency {
-    offsets: Vec<u32>,
-    vertices: Vec<Vertex>,
-}
-
-impl Adjacency {
-    fn from_lists(lists: impl Iterator<Item = impl Iterator<Item = Vertex>>) -> Self {
-        let mut adjacency = Self { offsets: vec![0], vertices: Vec::new() };
-        for list in lists {
-            adjacency.vertices.extend(list);
-            adjacency.offsets.push(adjacency.vertices.len() as u32);
-        }
-        adjacency
-    }
-
-    fn from_arcs(vertex_count: usize, arcs: impl Iterator<Item = (usize, usize)>) -> Self {
-        let mut arcs: Vec<u64> = arcs.map(|(from, to)| (from as u64) << 32 | to as u64).collect();
-        arcs.sort_unstable();
-        arcs.dedup();
-        let mut rest = &arcs[..];
-        Self::from_lists((0..vertex_count as u64).map(|from| {
-            let own;
-            (own, rest) = rest.split_at(rest.iter().take_while(|&arc| arc >> 32 == from).count());
-            own.iter().map(|&arc| Vertex::new(arc as u32 as usize))
-        }))
-    }
-
-    #[inline]
-    fn of(&self, vertex: Vertex) -> &[Vertex] {
-        let index = vertex.index();
-        &self.vertices[self.offsets[index] as usize..self.offsets[index + 1] as usize]
-    }
 }
 
 /// A 4-neighbour grid or any other graph, with unit-time edges. Some edges may be one-way.
@@ -191,17 +158,32 @@ impl Graph {
         if vertex_count > Self::MAX_VERTICES {
             return Err(GraphError::TooManyVertices(vertex_count));
         }
-        let mut arcs: Vec<(usize, usize)> = arcs.into_iter().collect();
+        let arcs: Vec<(usize, usize)> = arcs.into_iter().collect();
         if let Some(unknown) = arcs.iter().map(|&(u, v)| u.max(v)).find(|&v| v >= vertex_count) {
             return Err(GraphError::UnknownVertex(unknown));
         }
-        arcs.retain(|(u, v)| u != v);
-        let reversed = arcs.iter().map(|&(u, v)| (v, u));
-        let neighbours =
-            Adjacency::from_arcs(vertex_count, arcs.iter().copied().chain(reversed.clone()));
-        let successors = Adjacency::from_arcs(vertex_count, arcs.iter().copied());
-        let one_way = (successors != neighbours)
-            .then(|| (successors, Adjacency::from_arcs(vertex_count, reversed)));
+        let Ok(graph) =
+            Self::from_arcs_polled(vertex_count, arcs.iter().copied(), |_| Ok::<_, Infallible>(()));
+        Ok(graph)
+    }
+
+    /// [`Graph::from_arcs`] for arcs that are known to be in range. It calls `poll` with the number of each step
+    /// of each pass, and ends at its first error. Not part of the stable interface.
+    #[doc(hidden)]
+    pub fn from_arcs_polled<E>(
+        vertex_count: usize,
+        arcs: impl Iterator<Item = (usize, usize)> + Clone,
+        poll: impl Fn(usize) -> Result<(), E>,
+    ) -> Result<Self, E> {
+        let reversed = arcs.clone().map(|(u, v)| (v, u));
+        let both = arcs.clone().chain(reversed.clone());
+        let neighbours = Adjacency::from_arcs(vertex_count, both, &poll)?;
+        let successors = Adjacency::from_arcs(vertex_count, arcs, &poll)?;
+        let one_way = if successors == neighbours {
+            None
+        } else {
+            Some((successors, Adjacency::from_arcs(vertex_count, reversed, &poll)?))
+        };
         Ok(Self { neighbours, one_way, grid: None, names: Names::default(), drawing: None })
     }
 

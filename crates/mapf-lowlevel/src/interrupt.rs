@@ -24,6 +24,12 @@ impl Interrupt {
             _ => Ok(()),
         }
     }
+
+    /// Polls the test at some steps of a loop.
+    #[inline]
+    pub(crate) fn check_at(&self, step: usize) -> Result<(), Interrupted> {
+        if step % 1024 == 1023 { self.check() } else { Ok(()) }
+    }
 }
 
 /// Counts work, in units of about 40 ns, and polls the interrupt as it goes by.

@@ -9,7 +9,7 @@ use mapf_core::{Graph, Time, Vertex};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::Distances;
+use crate::{Distances, Interrupt, Interrupted};
 
 /// Where each pose of a graph lies.
 pub(crate) struct Layout {
@@ -22,18 +22,23 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// Takes each pose's cell and phase. `None` if the planes are too many to number.
-    pub fn new<P: Hash + Eq>(poses: impl Iterator<Item = ((u32, u32), P)>) -> Option<Arc<Self>> {
+    pub fn new<P: Hash + Eq>(
+        poses: impl Iterator<Item = ((u32, u32), P)>,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Arc<Self>>, Interrupted> {
         let mut layout = Self { slots: Vec::new(), poses: Vec::new(), firsts: Vec::new() };
         let mut numbers = FxHashMap::default();
         for (pose, ((x, y), phase)) in poses.enumerate() {
+            interrupt.check_at(pose)?;
             let plane = *numbers.entry((x / 8, y / 8, phase)).or_insert(layout.poses.len());
             let bit = (y % 8 * 8 + x % 8) as usize;
             layout.poses.resize(numbers.len(), [None; 64]);
             layout.firsts.resize(numbers.len(), Vertex::new(pose));
             layout.poses[plane][bit] = Some(Vertex::new(pose));
-            layout.slots.push(u32::try_from(64 * plane + bit).ok()?);
+            let Ok(slot) = u32::try_from(64 * plane + bit) else { return Ok(None) };
+            layout.slots.push(slot);
         }
-        Some(Arc::new(layout))
+        Ok(Some(Arc::new(layout)))
     }
 }
 

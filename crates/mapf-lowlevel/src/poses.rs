@@ -37,6 +37,27 @@ enum Phase {
 
 type Pose = (Vertex, Phase);
 
+/// Numbers poses as they come.
+#[derive(Default)]
+struct Numbering {
+    positions: Vec<Vertex>,
+    phases: Vec<Phase>,
+    /// A table for each range of positions. A single one could not be interrupted while it grows.
+    numbers: Vec<FxHashMap<Pose, Vertex>>,
+}
+
+impl Numbering {
+    fn number(&mut self, (at, phase): Pose) -> Vertex {
+        let range = at.index() / 256;
+        self.numbers.resize_with(self.numbers.len().max(range + 1), FxHashMap::default);
+        *self.numbers[range].entry((at, phase)).or_insert_with(|| {
+            self.positions.push(at);
+            self.phases.push(phase);
+            Vertex::new(self.phases.len() - 1)
+        })
+    }
+}
+
 /// The poses of all agents of one size and step time.
 struct Poses {
     graph: Graph,
@@ -93,12 +114,19 @@ impl Kinematics<'_> {
     }
 
     /// Where a robot may stand. An order by tiles keeps a search's memory accesses close together.
-    fn positions(&self) -> Vec<Vertex> {
-        let may_stand = |&at: &Vertex| self.fits(at) && !self.no_wait.contains(&at);
-        let mut positions = Vec::from_iter(self.map.vertices().filter(may_stand));
-        let cell = |&at: &Vertex| self.map.grid().map(|grid| grid.cell(at));
-        positions.sort_by_key(|at| cell(at).map(|(x, y)| (y / 8, x / 8)));
-        positions
+    fn positions(&self, interrupt: &Interrupt) -> Result<Vec<Vertex>, Interrupted> {
+        let mut positions = Vec::new();
+        for at in self.map.vertices() {
+            interrupt.check_at(at.index())?;
+            positions.extend((self.fits(at) && !self.no_wait.contains(&at)).then_some(at));
+        }
+        let Some(grid) = self.map.grid() else { return Ok(positions) };
+        // Vertices are numbered by rows.
+        for band in positions.chunk_by_mut(|&a, &b| grid.cell(a).1 / 8 == grid.cell(b).1 / 8) {
+            interrupt.check()?;
+            band.sort_by_key(|&at| grid.cell(at).0 / 8);
+        }
+        Ok(positions)
     }
 
     fn exits(&self, at: Vertex) -> impl Iterator<Item = Vertex> {
@@ -170,9 +198,13 @@ impl Kinematics<'_> {
         Distances::to_each_turning((self.map, pace), (&poses.graph, positions), targets, interrupt)
     }
 
-    fn layout(&self, poses: &Poses) -> Option<Arc<Layout>> {
-        let grid = self.map.grid().filter(|_| poses.waits_anywhere)?;
-        Layout::new(poses.positions.iter().zip(&poses.phases).map(|(&at, &phase)| match phase {
+    fn layout(
+        &self,
+        poses: &Poses,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Arc<Layout>>, Interrupted> {
+        let Some(grid) = self.map.grid().filter(|_| poses.waits_anywhere) else { return Ok(None) };
+        let cells = poses.positions.iter().zip(&poses.phases).map(|(&at, &phase)| match phase {
             // Moves in one direction share a plane.
             Phase::Move(to, done) => {
                 let (from, to) = (grid.cell(at), grid.cell(to));
@@ -185,35 +217,29 @@ impl Kinematics<'_> {
                 )
             }
             _ => (grid.cell(at), (phase, None)),
-        }))
+        });
+        Layout::new(cells, interrupt)
     }
 
     /// The poses that these lead to, which come first.
-    fn explore(&self, mut poses: Vec<Pose>, interrupt: &Interrupt) -> Result<Poses, Interrupted> {
-        let mut numbers: FxHashMap<Pose, usize> = poses.iter().copied().zip(0..).collect();
+    fn explore(&self, mut poses: Numbering, interrupt: &Interrupt) -> Result<Poses, Interrupted> {
         let (mut places, mut ends, mut holders) =
             (Vec::new(), vec![0], vec![SmallVec::new(); self.holding.place_count()]);
         let (mut arcs, mut successors) = (Vec::new(), Vec::new());
         while let index = ends.len() - 1
-            && let Some(&pose) = poses.get(index)
+            && let Some(&at) = poses.positions.get(index)
         {
-            if index.is_multiple_of(1024) {
-                interrupt.check()?;
-            }
+            interrupt.check_at(index)?;
+            let (pose, number) = ((at, poses.phases[index]), Vertex::new(index));
             self.places(pose, &mut places);
-            places[ends[index]..]
-                .iter()
-                .for_each(|place| holders[place.index()].push(Vertex::new(index)));
+            places[ends[index]..].iter().for_each(|place| holders[place.index()].push(number));
             ends.push(places.len());
             self.successors(pose, &mut successors);
-            for next in successors.drain(..) {
-                let number = *numbers.entry(next).or_insert(poses.len());
-                poses.extend((number == poses.len()).then_some(next));
-                arcs.push((index, number));
-            }
+            arcs.extend(successors.drain(..).map(|next| (number, poses.number(next))));
         }
-        let graph = Graph::from_arcs(poses.len(), arcs).expect("an instance limits its poses");
-        let (positions, phases) = poses.into_iter().unzip();
+        let Numbering { positions, phases, .. } = { poses };
+        let arcs = arcs.iter().map(|(from, to)| (from.index(), to.index()));
+        let graph = Graph::from_arcs_polled(phases.len(), arcs, |step| interrupt.check_at(step))?;
         Ok(Poses {
             graph,
             positions,
@@ -260,26 +286,24 @@ impl Body {
                 }
                 poses
             });
-            let (terminals, mut first, mut numbers) =
-                (terminals.collect::<Vec<_>>(), Vec::new(), FxHashMap::default());
+            let (positions, mut first) = (kinematics.positions(interrupt)?, Numbering::default());
             let headings = if motion.turn_time > 0 { 4 } else { 1 };
-            let positions = kinematics.positions();
             let standing = positions
                 .iter()
                 .flat_map(|&at| (0..headings).map(move |it| (at, Phase::Stand(it))));
-            for pose in standing.chain(terminals.iter().flatten().copied()) {
-                numbers.entry(pose).or_insert_with(|| {
-                    first.push(pose);
-                    Vertex::new(first.len() - 1)
-                });
+            for pose in standing {
+                interrupt.check_at(first.number(pose).index())?;
             }
+            let terminals: Vec<Vec<Vertex>> =
+                terminals.map(|own| own.into_iter().map(|it| first.number(it)).collect()).collect();
             let poses = Arc::new(kinematics.explore(first, interrupt)?);
-            let layout = kinematics.layout(&poses);
+            let layout = kinematics.layout(&poses, interrupt)?;
             let (targets, lasts): (Vec<_>, Vec<_>) =
-                terminals.iter().map(|it| (it[0].0, numbers[&it[0]])).unzip();
+                terminals.iter().map(|it| (poses.positions[it[0].index()], it[0])).unzip();
             let tables = kinematics.distances(&poses, &positions, [&targets, &lasts], interrupt)?;
             for ((agent, terminals), distances) in agents.iter().zip(&terminals).zip(tables) {
-                let starts = terminals[1..].iter().map(|pose| numbers[pose]).collect();
+                interrupt.check()?;
+                let starts = terminals[1..].to_vec();
                 let (robot, planes) = (kinematics.robot, layout.as_ref().map(Planes::new));
                 bodies[agent.index()] =
                     Some(Self { poses: poses.clone(), starts, distances, robot, planes });

@@ -1,7 +1,10 @@
 //! Paths under rules of motion.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use mapf_core::{AgentId, Graph, Instance, Motion, Path, Vertex};
-use mapf_lowlevel::{Allowance, LowLevel, Planner};
+use mapf_lowlevel::{Allowance, Distances, Interrupt, LowLevel, Planner};
 
 #[test]
 fn a_visit_to_the_target_counts_unless_the_path_may_end_after_it() {
@@ -22,5 +25,26 @@ fn a_visit_to_the_target_counts_unless_the_path_may_end_after_it() {
             });
             assert_eq!(found, if length < 6 { [None, Some(1)] } else { [Some(6); 2] });
         }
+    }
+}
+
+#[test]
+fn every_pass_over_the_poses_polls_and_may_be_the_last() {
+    let (grid, mut motion) = (Graph::from_grid(32, 32, |_, _| true).unwrap(), Motion::default());
+    motion.turn_time = 1;
+    let table = Distances::to(&grid, Vertex::new(1), &Interrupt::default()).unwrap();
+    let instance = Instance::on_grid_with(grid, [((0, 0), (1, 0))], motion).unwrap();
+    let build = |stop_at: usize| {
+        let polls = Arc::new(AtomicUsize::new(0));
+        let counter = polls.clone();
+        let interrupt = Interrupt::new(move || counter.fetch_add(1, Ordering::Relaxed) >= stop_at);
+        let planner = Planner::with_distances(&instance, vec![table.clone()], interrupt);
+        (planner.is_some(), polls.load(Ordering::Relaxed))
+    };
+    // A poll for every 1,024 steps: six passes over 4,096 poses, and eight over their 12,000 arcs.
+    let (is_built, polls) = build(usize::MAX);
+    assert!(is_built && polls >= 6 * 4 + 8 * 11, "{polls} polls");
+    for stop_at in 0..polls {
+        assert_eq!(build(stop_at), (false, stop_at + 1));
     }
 }

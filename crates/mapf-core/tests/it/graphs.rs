@@ -135,3 +135,23 @@ fn a_drawn_grid_has_the_grids_own_neighbour_order() {
     assert!(roadmap.is_plane());
     assert!(grid.vertices().all(|vertex| roadmap.neighbours(vertex) == grid.neighbours(vertex)));
 }
+
+#[test]
+fn arcs_give_sorted_lists_without_loops_or_repeats() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for _ in 0..500 {
+        let (count, length) = (rng.random_range(1..7), rng.random_range(0..20));
+        let mut end = || rng.random_range(0..count);
+        let arcs = Vec::from_iter((0..length).map(|_| (end(), end())));
+        let graph = Graph::from_arcs(count, arcs.clone()).unwrap();
+        let leads = |u: Vertex, v: Vertex| u != v && arcs.contains(&(u.index(), v.index()));
+        let those = |is: &dyn Fn(&Vertex) -> bool| Vec::from_iter(graph.vertices().filter(is));
+        assert_eq!(graph.vertex_count(), count);
+        for u in graph.vertices() {
+            assert_eq!(graph.successors(u), those(&|&v| leads(u, v)));
+            assert_eq!(graph.predecessors(u), those(&|&v| leads(v, u)));
+            assert_eq!(graph.neighbours(u), those(&|&v| leads(u, v) || leads(v, u)));
+        }
+        assert_eq!(graph.is_directed(), arcs.iter().any(|&(u, v)| !arcs.contains(&(v, u))));
+    }
+}
