@@ -168,7 +168,9 @@ impl Draft {
             Layout::Table(table, scratch) => {
                 scratch.search(table, graph, query, planner.interrupt())
             }
-            Layout::Raster(raster, flood) => Ok(flood.search(raster, graph, query)),
+            Layout::Raster(raster, flood) => {
+                flood.search(raster, graph, query, planner.interrupt())
+            }
         }
     }
 

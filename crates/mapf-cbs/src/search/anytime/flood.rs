@@ -4,6 +4,7 @@
 //! Among many agents, where safe intervals are short, that is up to ten times as fast as SIPP.
 
 use mapf_core::{Graph, Grid, Path, Tile, Time, Vertex};
+use mapf_lowlevel::{Interrupt, Interrupted};
 
 use super::query::{Query, rotated};
 use super::raster::{Raster, side};
@@ -17,6 +18,8 @@ const WEST: u64 = Tile::EDGES[2];
 const STEPS_PER_UNIT: usize = 20;
 /// The frames of more tiles than this outgrow the processor's cache, and a step takes twice as long.
 const CACHED_TILES: usize = 100;
+/// A search polls the limits once in so many timesteps.
+const POLL_PERIOD: Time = 64;
 
 /// When a search floods a tile, and where that is in the history.
 #[derive(Clone, Copy, Default)]
@@ -71,9 +74,11 @@ impl Flood {
         raster: &mut Raster,
         graph: &Graph,
         mut query: Query,
-    ) -> Option<(Path, u32)> {
+        interrupt: &Interrupt,
+    ) -> Result<Option<(Path, u32)>, Interrupted> {
         query.terms.limit = query.terms.limit.min(raster.room());
-        let (rest, hits) = query.rest(raster.visitors(query.distances.target()))?;
+        let rest = query.rest(raster.visitors(query.distances.target()));
+        let (Some((rest, hits)), Some(grid)) = (rest, graph.grid()) else { return Ok(None) };
         query.terms.hits = (query.terms.hits - hits).min(LAYERS as u32 - 1);
         let (tiles, agent, toll) =
             (raster.tiles.tiles.len(), query.agent.index(), query.terms.toll);
@@ -82,9 +87,9 @@ impl Flood {
         self.visits.resize(tiles, Visit::default());
         self.nearest.resize(self.nearest.len().max(agent + 1), Vec::new());
         self.nearest[agent].resize(tiles, u16::MAX);
-        let mut search =
-            Search { flood: self, raster, grid: graph.grid()?, query, used: 0, steps: 0 };
-        let found = search.run(rest).and_then(|(end, hits)| {
+        let mut search = Search { flood: self, raster, grid, query, used: 0, steps: 0 };
+        let found = search.run(rest, interrupt).map(|best| {
+            let (end, hits) = best?;
             Some((Path::new(search.trace(graph, end, hits))?, toll * hits as u32))
         });
         raster.work += ((search.steps << u32::from(tiles > CACHED_TILES)) / STEPS_PER_UNIT) as u64;
@@ -97,7 +102,11 @@ impl Flood {
 
 impl Search<'_> {
     /// The best time to be on the target, from `rest` on, and the collisions until then.
-    fn run(&mut self, rest: Time) -> Option<(Time, usize)> {
+    fn run(
+        &mut self,
+        rest: Time,
+        interrupt: &Interrupt,
+    ) -> Result<Option<(Time, usize)>, Interrupted> {
         let Query { start, distances, terms, .. } = self.query;
         let [start, target] = [start, distances.target()].map(|end| self.raster.tiles.slot(end));
         self.open(start.0, 0);
@@ -105,6 +114,9 @@ impl Search<'_> {
         (self.flood.history[0], self.flood.spots[0].offset) = ([1 << start.1; LAYERS], 1);
         let (mut best, mut layers, mut spills) = (None, terms.hits as usize + 1, true);
         for time in 0.. {
+            if time % POLL_PERIOD == POLL_PERIOD - 1 {
+                interrupt.check()?;
+            }
             let now = &self.flood.reached[time as usize % 2][target.0][..layers];
             if let Some(hits) = now.iter().position(|it| time >= rest && it >> target.1 & 1 != 0) {
                 (best, layers) = (Some((time, hits)), hits);
@@ -126,7 +138,7 @@ impl Search<'_> {
             let Some(border) = advance[layers - 1](self, time + 1) else { break };
             spills = border != 0;
         }
-        best
+        Ok(best)
     }
 
     /// Opens the tiles that a step from this time and layer enters.
@@ -302,7 +314,7 @@ mod tests {
                 let terms = Terms { limit, enough: 0, window: 0, hits: most, toll };
                 let (distances, noise) = (planner.distances(agent), rng.random());
                 let mut query = Query { agent, start, distances, terms, surcharges: &[], noise };
-                let result = flood.search(&mut raster, graph, query);
+                let result = flood.search(&mut raster, graph, query, planner.interrupt()).unwrap();
                 found[result.as_ref().map_or(0, |it| 1 + usize::from(it.1 > 0))] += 1;
                 let Some((rest, later)) = query.rest(visitors.iter().copied()) else {
                     assert!(result.is_none());
@@ -351,5 +363,20 @@ mod tests {
             check(&Instance::new(graph, agents).unwrap(), rng, &mut found);
         }
         assert!(found.iter().all(|&count| count > 1000), "{found:?}");
+    }
+
+    #[test]
+    fn an_interrupted_flood_leaves_nothing_for_the_next() {
+        let graph = Graph::from_grid(200, 1, |_, _| true).unwrap();
+        let instance = Instance::on_grid(graph, [((0, 0), (199, 0))]).unwrap();
+        let (graph, planner, agent) = (instance.graph(), Planner::new(&instance), AgentId::new(0));
+        let (mut raster, mut flood) = (Raster::new(graph, 300).unwrap(), Flood::default());
+        let terms = Terms { limit: 250, enough: 0, window: 0, hits: 0, toll: 1 };
+        let (start, distances) = (instance.agents()[0].start, planner.distances(agent));
+        let query = Query { agent, start, distances, terms, surcharges: &[], noise: 0 };
+        let mut search =
+            |stops| flood.search(&mut raster, graph, query, &Interrupt::new(move || stops));
+        assert_eq!(search(true), Err(Interrupted));
+        assert_eq!(search(false).unwrap().unwrap().0.length(), 199);
     }
 }
