@@ -309,8 +309,11 @@ impl Clauses {
         kept
     }
 
-    /// The clauses that the last failure was traced through, apart from those that this has returned before.
-    pub fn publish(&mut self) -> impl Iterator<Item = &[Literal]> {
+    /// Keeps the core of the last failure. Returns the clauses that the failure was traced through and then the
+    /// core, apart from those that this has returned before.
+    pub fn publish(&mut self, core: Vec<Literal>) -> impl Iterator<Item = &[Literal]> {
+        let core = self.keep(core);
+        self.resolved.push(core);
         let is_known = |clause: &mut Clause| std::mem::replace(&mut clause.is_published, true);
         self.resolved.retain(|&clause| !is_known(&mut self.clauses[clause as usize]));
         self.resolved.iter().map(|&clause| &self.literals[self.span(clause)])

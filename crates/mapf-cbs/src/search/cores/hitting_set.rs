@@ -28,7 +28,7 @@ pub(super) enum Answer {
 pub(super) struct HittingSet {
     monitor: Arc<Monitor>,
     link: Link,
-    shortest: Vec<Time>,
+    pub shortest: Vec<Time>,
     /// The cheapest lengths that were found last. Lengths near them keep most of the prover's paths.
     cheapest: Vec<Time>,
     oll: Oll,
@@ -42,6 +42,8 @@ pub(super) struct HittingSet {
     /// The work when OLL last took a step or found the cheapest lengths, and when any were last given.
     progress_at: u64,
     answered_at: u64,
+    /// The work that those took.
+    pub last_answer: u64,
 }
 
 impl HittingSet {
@@ -60,6 +62,7 @@ impl HittingSet {
             earlier_work: 0,
             progress_at: 0,
             answered_at: 0,
+            last_answer: 0,
         }
     }
 
@@ -97,7 +100,7 @@ impl HittingSet {
                 return Answer::Again;
             }
         }
-        self.answered_at = self.work();
+        (self.last_answer, self.answered_at) = (self.work() - self.answered_at, self.work());
         let lengths = self.lengths();
         self.oll.guides.add(&lengths);
         Answer::Lengths(lengths)

@@ -22,6 +22,7 @@ mod patience;
 mod prover;
 mod recall;
 mod record;
+mod round;
 mod sat;
 mod state;
 mod sums;
@@ -36,13 +37,14 @@ use atoms::Statement;
 pub(crate) use exchange::Link;
 use harvest::Harvest;
 use hitting_set::{Answer, HittingSet};
+use round::Round;
 use state::{Prover, Verdict};
 
 /// The failures between restarts, at first. Each restart without a core allows a tenth more.
 const RESTART_FAILURES: u64 = 50;
 /// A round that has a core ends after so many steps without another. Where many conflicts are left, the
 /// cheapest lengths are slow to find and cores are plenty, so it gets one more for every few of them.
-const ROUND_STEPS: usize = 3;
+const ROUND_STEPS: usize = 5;
 const MAX_ROUND_STEPS: usize = 12;
 const CONFLICTS_PER_STEP: usize = 24;
 /// The prover waits for the cheapest lengths for this much work, and so many times its last round's.
@@ -58,10 +60,8 @@ pub(crate) struct Cores {
     prover: Prover,
     harvest: Harvest,
     cores: u64,
-    /// The lengths that the prover is trying. The agents of a core are set aside for the rest of the round,
-    /// so that other clusters have their turn.
-    deadlines: Vec<Option<Time>>,
-    /// Of this round, or 0 between rounds.
+    round: Round,
+    /// Of this pass of the round, or 0 between passes.
     steps_left: usize,
     /// The weakest kind of split that this round makes before its last step.
     weakest: SplitKind,
@@ -93,7 +93,7 @@ impl Cores {
             hitting_set: HittingSet::new(&own.monitor, link.clone(), shortest),
             prover: Prover::new(&own, root, link),
             own,
-            deadlines: Vec::new(),
+            round: Round::default(),
             cores: 0,
             steps_left: 0,
             weakest: SplitKind::Standard,
@@ -123,14 +123,19 @@ impl Cores {
                 }
                 self.end_round();
             }
-            Verdict::Core(agents, lemmas) => {
-                tracing::trace!(?agents, "core");
-                self.own.stats.cores += 1;
-                self.cores += 1;
+            Verdict::Core(core, lemmas) => {
+                if !lemmas.is_empty() {
+                    tracing::trace!(?core, "core");
+                    self.own.stats.cores += 1;
+                    self.cores += 1;
+                }
                 self.prover.link.exchange.write(lemmas);
-                self.interval = RESTART_FAILURES;
+                (self.interval, self.round.has_core) = (RESTART_FAILURES, true);
+                let (shortest, activity) =
+                    (&self.hitting_set.shortest, &self.prover.clauses.activity);
+                let agent = self.round.likeliest(&core, shortest, activity);
                 let steps = ROUND_STEPS + self.prover.node.conflicts().len() / CONFLICTS_PER_STEP;
-                self.set_aside(&agents, steps);
+                self.set_aside(agent.as_slice(), steps);
             }
             Verdict::Declined(kind) => {
                 self.harvest.note_declined(kind);
@@ -152,7 +157,7 @@ impl Cores {
     fn heed_other_threads(&mut self) {
         let link = &self.prover.link;
         for core in link.exchange.cores.receive(link.thread) {
-            let late = core.iter().map(|statement| statement.late_agent(&self.deadlines));
+            let late = core.iter().map(|statement| statement.late_agent(&self.round.deadlines));
             if self.steps_left > 0
                 && let Some(agents) = late.collect::<Option<Vec<_>>>()
             {
@@ -161,18 +166,21 @@ impl Cores {
         }
     }
 
-    /// Goes on without the agents of a core, for a few steps.
+    /// Goes on without these agents, for a few steps.
     fn set_aside(&mut self, agents: &[AgentId], steps: usize) {
-        agents.iter().for_each(|agent| self.deadlines[agent.index()] = None);
-        match agents.is_empty() || self.deadlines.iter().flatten().count() < 2 {
-            true => self.end_round(),
-            false => self.restart(steps.min(MAX_ROUND_STEPS), SplitKind::Standard),
+        match self.round.set_aside(agents) {
+            true => self.restart(steps.min(MAX_ROUND_STEPS), SplitKind::Standard),
+            false => self.end_round(),
         }
     }
 
     fn choose_deadlines(&mut self, aims: &mut Option<Vec<Time>>) -> Result<(), Interrupted> {
+        if self.round.repeat(self.prover_work()) {
+            self.restart(ROUND_STEPS, SplitKind::Standard);
+            return Ok(());
+        }
         if let Some((deadlines, steps)) = self.harvest.next(self.cores) {
-            self.deadlines = deadlines;
+            self.round = Round::new(deadlines, 0);
             self.restart(steps, harvest::WEAKEST);
             return Ok(());
         }
@@ -180,7 +188,9 @@ impl Cores {
             Answer::Lengths(lengths) => {
                 let lengths = aims.insert(lengths);
                 if !self.harvest.next_batch(self.cores) {
-                    self.deadlines = lengths.iter().copied().map(Some).collect();
+                    // Further passes may take as long as the answer did.
+                    let budget = self.prover_work() + self.hitting_set.last_answer;
+                    self.round = Round::new(lengths.iter().copied().map(Some).collect(), budget);
                     self.restart(usize::MAX, SplitKind::Standard);
                 }
             }
@@ -191,13 +201,17 @@ impl Cores {
     }
 
     fn restart(&mut self, steps: usize, weakest: SplitKind) {
-        self.prover.restart(&self.own, &self.deadlines);
+        self.prover.restart(&self.own, &self.round.deadlines);
         self.restart_at = self.prover.failures().saturating_add(self.interval);
         (self.steps_left, self.weakest) = (steps, weakest);
     }
 
+    fn prover_work(&self) -> u64 {
+        self.own.work() + self.prover.work()
+    }
+
     fn end_round(&mut self) {
-        let work = self.own.work() + self.prover.work();
+        let work = self.prover_work();
         self.last_round = work - std::mem::replace(&mut self.earlier_rounds, work);
         self.steps_left = 0;
     }
@@ -207,7 +221,7 @@ impl Search for Cores {
     fn step(&mut self, worker: &mut Worker) -> Result<Turn, Interrupted> {
         let result = self.advance(&mut worker.aims);
         worker.stats.add(&self.own.take_stats());
-        let work = self.own.work() + self.hitting_set.work() + self.prover.work();
+        let work = self.prover_work() + self.hitting_set.work();
         worker.charge(work.saturating_sub(std::mem::replace(&mut self.work, work)));
         result.map(|()| Turn::Again)
     }
@@ -250,13 +264,13 @@ mod tests {
     fn a_core_of_another_thread_sets_aside_only_the_deadlines_that_it_refutes() {
         let mut cores = begin("../../../..", &[&[0, 1], &[2, 3], &[4, 5], &[6, 7]], 2);
         let link = cores.prover.link.clone();
-        cores.deadlines = vec![Some(3); 4];
+        cores.round = Round::new(vec![Some(3); 4], 0);
         cores.restart(usize::MAX, SplitKind::Standard);
         let mut hear = |core: [(usize, Time); 2]| {
             let core = core.map(|(agent, length)| Statement::at_least(AgentId::new(agent), length));
             link.exchange.cores.send(1, || core.into());
             cores.heed_other_threads();
-            (cores.deadlines.iter().flatten().count(), cores.steps_left)
+            (cores.round.deadlines.iter().flatten().count(), cores.steps_left)
         };
         assert_eq!(hear([(0, 4), (1, 3)]), (4, usize::MAX));
         assert_eq!(hear([(0, 4), (1, 4)]), (2, MAX_ROUND_STEPS));

@@ -38,15 +38,16 @@ impl Prover {
             self.rewind(worker, self.clauses.trail.events.len() - 1);
             return Ok(Verdict::Open);
         };
-        self.clauses.keep(core.clone());
         let export = |clause: &[Literal]| {
             let statements = clause.iter().map(|&literal| self.atoms.export(literal));
             statements.filter(|statement| !statement.is_false()).collect()
         };
-        let mut lemmas: Vec<Lemma> = self.clauses.publish().map(export).collect();
-        lemmas.push(export(&core));
-        self.link.exchange.cores.send(self.link.thread, || export(&core));
-        Ok(Verdict::Core(core.iter().map(|&it| self.atoms.agent(it)).collect(), lemmas))
+        let lemmas: Vec<Lemma> = self.clauses.publish(core.clone()).map(export).collect();
+        if !lemmas.is_empty() {
+            self.link.exchange.cores.send(self.link.thread, || export(&core));
+        }
+        let demand = |&it: &Literal| (self.atoms.agent(it), it.bound.unsigned_abs());
+        Ok(Verdict::Core(core.iter().map(demand).collect(), lemmas))
     }
 
     fn advance(

@@ -13,6 +13,7 @@ use super::clauses::{Clauses, Failure};
 use super::exchange::{Lemma, Link};
 use super::patience::Pairs;
 use super::recall::Recall;
+use super::round::Demand;
 use crate::context::{Literal, Node, Worker};
 
 /// Half the clauses are forgotten when there are this many, at first.
@@ -26,8 +27,9 @@ const MAX_SHARED: usize = 30;
 pub(super) enum Verdict {
     /// The agents that have deadlines meet them, without a conflict.
     Plan,
-    /// No plan meets these agents' deadlines. The lemmas are the core, and the clauses that it follows from.
-    Core(Vec<AgentId>, Vec<Lemma>),
+    /// No plan meets these agents' deadlines. The lemmas are the core and the clauses that it follows from,
+    /// apart from those that were given before.
+    Core(Vec<Demand>, Vec<Lemma>),
     /// The best split is of this kind, and the step may not make it.
     Declined(SplitKind),
     Open,
