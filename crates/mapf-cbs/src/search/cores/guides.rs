@@ -1,4 +1,4 @@
-//! The lengths that the hitting set gave last, which tell good steps of OLL from bad ones.
+//! The cheapest lengths that the hitting set gave last, which tell good steps of OLL from bad ones.
 //!
 //! A step pays for one of its terms. If cheap solutions exceed several of them, later steps must prove that
 //! of its sum, which is much harder. Guides only choose among steps that are all sound.

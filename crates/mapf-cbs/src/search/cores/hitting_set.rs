@@ -84,6 +84,7 @@ impl HittingSet {
             }
             Step::Cheapest => {
                 (self.cheapest, self.progress_at) = (self.lengths(), self.work());
+                self.oll.guides.add(&self.cheapest);
             }
             Step::Again if self.oll.bound > bound => {
                 self.monitor.raise(self.oll.bound);
@@ -101,9 +102,7 @@ impl HittingSet {
             }
         }
         (self.last_answer, self.answered_at) = (self.work() - self.answered_at, self.work());
-        let lengths = self.lengths();
-        self.oll.guides.add(&lengths);
-        Answer::Lengths(lengths)
+        Answer::Lengths(self.lengths())
     }
 
     fn lengths(&self) -> Vec<Time> {

@@ -24,6 +24,8 @@ const CANDIDATES: usize = 24;
 const FIRST: Effort = Effort { failures: 100, decisions: usize::MAX };
 const ANOTHER: Effort = Effort { failures: 20, decisions: 10 };
 const SHRINK: Effort = Effort { failures: 5, decisions: 10 };
+/// The part of the terms that a repair allows one more, at each try.
+const LOOSENED: [f64; 4] = [0.1, 0.2, 0.4, 0.8];
 
 pub(super) enum Step {
     /// The solver's values satisfy the clauses, and their lengths add up to the bound.
@@ -119,8 +121,17 @@ impl Oll {
         self.shrinking.is_none() && self.candidates.is_empty()
     }
 
-    /// Looks for values that satisfy the clauses, near the last ones, at whatever cost.
+    /// Looks for values that satisfy the clauses and cost little more than the bound, or else any.
     pub fn repair(&mut self) -> bool {
+        for share in LOOSENED {
+            let excesses: Vec<bool> =
+                self.assumed.iter().map(|_| self.rng.random_bool(share)).collect();
+            let within = |(&term, is_loose)| self.within(term, 1 + i32::from(is_loose));
+            let assumptions: Vec<_> = self.assumed.iter().zip(excesses).map(within).collect();
+            if matches!(self.sat.solve(&assumptions, FIRST), Answer::Model) {
+                return true;
+            }
+        }
         matches!(self.sat.solve(&[], FIRST), Answer::Model)
     }
 
@@ -172,7 +183,7 @@ impl Oll {
     /// How hard a step is likely to make the later ones. The guides must have been evaluated.
     fn burden(&self, clause: &[Literal]) -> f64 {
         let excesses = self.guides.excesses(clause.iter().map(|it| self.slice(it)));
-        self.extent(clause) as f64 * excesses * excesses
+        self.extent(clause) as f64 * (excesses * excesses) * (excesses * excesses)
     }
 
     /// Takes the candidates of least burden that are still steps when their turn comes.
@@ -215,6 +226,17 @@ mod tests {
     use super::*;
     use crate::Config;
     use crate::context::{Cancel, Monitor};
+
+    #[test]
+    fn a_repair_stays_near_the_bound_however_far_the_last_values_were() {
+        let monitor = Monitor::new(&Config::default(), &Cancel::new(), None, None);
+        let mut oll = Oll::new(Record::new(monitor, 2), &[0; 2], 1);
+        oll.add(vec![Literal::at_least(0, 1), Literal::at_least(1, 40)]);
+        while !matches!(oll.step(), Step::Cheapest) {}
+        oll.sat.suggest(1, 40);
+        assert!(oll.repair());
+        assert!(oll.sat.value(0) >= 1 && oll.sat.value(1) <= 2);
+    }
 
     /// Five lengths and a variable that costs nothing, each with one of these values.
     const VALUES: [i32; 4] = [0, 1, 3, 40];
