@@ -42,12 +42,12 @@ use state::{Prover, Verdict};
 
 /// The failures between restarts, at first. Each restart without a core allows a tenth more.
 const RESTART_FAILURES: u64 = 50;
-/// A round that has a core ends after so many steps without another. Where many conflicts are left, the
+/// A pass that has a core ends after so many steps without another. Where many conflicts are left, the
 /// cheapest lengths are slow to find and cores are plenty, so it gets one more for every few of them.
-const ROUND_STEPS: usize = 5;
-const MAX_ROUND_STEPS: usize = 12;
+const PASS_STEPS: usize = 5;
+const MAX_PASS_STEPS: usize = 12;
 const CONFLICTS_PER_STEP: usize = 24;
-/// The prover waits for the cheapest lengths for this much work, and so many times its last round's.
+/// The prover waits for the cheapest lengths for this much work, and so many times its last pass's.
 const MIN_PATIENCE: u64 = if cfg!(test) { 200 } else { 80_000 };
 const PATIENCE: u64 = 4;
 /// The planner never forgets a constraint set, so it is replaced when it has this many.
@@ -63,13 +63,13 @@ pub(crate) struct Cores {
     round: Round,
     /// Of this pass of the round, or 0 between passes.
     steps_left: usize,
-    /// The weakest kind of split that this round makes before its last step.
+    /// The weakest kind of split that this pass makes before its last step.
     weakest: SplitKind,
     interval: u64,
     restart_at: u64,
-    /// The prover's work up to the end of the last round.
-    earlier_rounds: u64,
-    last_round: u64,
+    /// The prover's work up to the end of the last pass.
+    earlier_passes: u64,
+    last_pass: u64,
     work: u64,
 }
 
@@ -99,8 +99,8 @@ impl Cores {
             weakest: SplitKind::Standard,
             interval: RESTART_FAILURES,
             restart_at: 0,
-            earlier_rounds: 0,
-            last_round: 0,
+            earlier_passes: 0,
+            last_pass: 0,
             work: 0,
         })
     }
@@ -121,7 +121,7 @@ impl Cores {
                 if self.prover.node.conflicts().is_empty() {
                     self.own.monitor.offer(self.prover.node.plan());
                 }
-                self.end_round();
+                self.end_pass();
             }
             Verdict::Core(core, lemmas) => {
                 if !lemmas.is_empty() {
@@ -134,19 +134,19 @@ impl Cores {
                 let (shortest, activity) =
                     (&self.hitting_set.shortest, &self.prover.clauses.activity);
                 let agent = self.round.likeliest(&core, shortest, activity);
-                let steps = ROUND_STEPS + self.prover.node.conflicts().len() / CONFLICTS_PER_STEP;
+                let steps = PASS_STEPS + self.prover.node.conflicts().len() / CONFLICTS_PER_STEP;
                 self.set_aside(agent.as_slice(), steps);
             }
             Verdict::Declined(kind) => {
                 self.harvest.note_declined(kind);
-                self.end_round();
+                self.end_pass();
             }
-            Verdict::Open if self.steps_left == 0 => self.end_round(),
+            Verdict::Open if self.steps_left == 0 => self.end_pass(),
             Verdict::Open
                 if self.prover.failures() >= self.restart_at || self.prover.is_overfull() =>
             {
                 self.interval = self.interval.saturating_add(self.interval / 10);
-                self.end_round();
+                self.end_pass();
             }
             Verdict::Open => {}
         }
@@ -169,14 +169,14 @@ impl Cores {
     /// Goes on without these agents, for a few steps.
     fn set_aside(&mut self, agents: &[AgentId], steps: usize) {
         match self.round.set_aside(agents) {
-            true => self.restart(steps.min(MAX_ROUND_STEPS), SplitKind::Standard),
-            false => self.end_round(),
+            true => self.restart(steps.min(MAX_PASS_STEPS), SplitKind::Standard),
+            false => self.end_pass(),
         }
     }
 
     fn choose_deadlines(&mut self, aims: &mut Option<Vec<Time>>) -> Result<(), Interrupted> {
         if self.round.repeat(self.prover_work()) {
-            self.restart(ROUND_STEPS, SplitKind::Standard);
+            self.restart(PASS_STEPS, SplitKind::Standard);
             return Ok(());
         }
         if let Some((deadlines, steps)) = self.harvest.next(self.cores) {
@@ -184,11 +184,11 @@ impl Cores {
             self.restart(steps, harvest::WEAKEST);
             return Ok(());
         }
-        match self.hitting_set.step(MIN_PATIENCE + PATIENCE * self.last_round) {
+        match self.hitting_set.step(MIN_PATIENCE + PATIENCE * self.last_pass) {
             Answer::Lengths(lengths) => {
                 let lengths = aims.insert(lengths);
                 if !self.harvest.next_batch(self.cores) {
-                    // Further passes may take as long as the answer did.
+                    // No further pass begins once the round has taken as long as the answer did.
                     let budget = self.prover_work() + self.hitting_set.last_answer;
                     self.round = Round::new(lengths.iter().copied().map(Some).collect(), budget);
                     self.restart(usize::MAX, SplitKind::Standard);
@@ -210,9 +210,9 @@ impl Cores {
         self.own.work() + self.prover.work()
     }
 
-    fn end_round(&mut self) {
+    fn end_pass(&mut self) {
         let work = self.prover_work();
-        self.last_round = work - std::mem::replace(&mut self.earlier_rounds, work);
+        self.last_pass = work - std::mem::replace(&mut self.earlier_passes, work);
         self.steps_left = 0;
     }
 }
@@ -273,8 +273,8 @@ mod tests {
             (cores.round.deadlines.iter().flatten().count(), cores.steps_left)
         };
         assert_eq!(hear([(0, 4), (1, 3)]), (4, usize::MAX));
-        assert_eq!(hear([(0, 4), (1, 4)]), (2, MAX_ROUND_STEPS));
-        assert_eq!(hear([(1, 4), (2, 4)]), (2, MAX_ROUND_STEPS));
+        assert_eq!(hear([(0, 4), (1, 4)]), (2, MAX_PASS_STEPS));
+        assert_eq!(hear([(1, 4), (2, 4)]), (2, MAX_PASS_STEPS));
         assert_eq!(hear([(2, 9), (3, 4)]), (0, 0));
     }
 
