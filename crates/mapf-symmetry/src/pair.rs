@@ -46,6 +46,16 @@ impl Pair<'_> {
         self.holding.holds(self.conflict.agents[side], self.sides[side].path, place, time, time)
     }
 
+    /// The standard split. Under `robust` its times begin with the earlier visit, and do not end with the
+    /// later one: agents on shortest paths cannot be early, so each branch then asks for the whole delay.
+    pub fn standard(&self) -> Split {
+        let Conflict { time, vertices: [place, _], .. } = self.conflict;
+        let is_held = |&time: &Time| (0..2).any(|side| self.holds(side, place, time));
+        let first = (time.saturating_sub(self.robust())..time).find(is_held).unwrap_or(time);
+        let conflict = Conflict { time: first + self.robust(), ..self.conflict };
+        Split::standard_under(self.holding, &conflict, self.cardinality)
+    }
+
     /// Whether both branches exclude the current paths. If one does not, its child would repeat its parent.
     pub fn is_resolved_by(&self, split: &Split) -> bool {
         split.branches.iter().all(|branch| {

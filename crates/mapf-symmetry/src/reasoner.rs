@@ -96,7 +96,7 @@ impl Reasoner {
                 return Ok(split);
             }
         }
-        Ok(Split::standard_under(holding, conflict, cardinality))
+        Ok(pair.standard())
     }
 
     fn mutex(
