@@ -1,5 +1,7 @@
 //! The poses that an agent can have at one time, in a few flat arrays.
 
+use std::ops::Range;
+
 use mapf_core::Vertex;
 
 /// Lists in one array: list `i` is `items[ends[i]..ends[i + 1]]`.
@@ -18,6 +20,18 @@ impl<T> Lists<T> {
     pub fn clear(&mut self) {
         self.items.clear();
         self.ends.truncate(1);
+    }
+
+    /// Empties it, and makes room for so many lists and items.
+    pub fn reset(&mut self, lists: usize, items: usize) {
+        self.clear();
+        self.ends.reserve(lists);
+        self.items.reserve(items);
+    }
+
+    /// The number of items in these lists.
+    pub fn count(&self, lists: Range<usize>) -> usize {
+        (self.ends[lists.end] - self.ends[lists.start]) as usize
     }
 
     /// Ends a list with the items so far.

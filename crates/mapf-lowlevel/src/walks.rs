@@ -120,8 +120,9 @@ impl Walks {
             let poses = self.reached.of(time);
             first -= poses.len();
             positions.clear();
-            places.clear();
-            next.clear();
+            positions.reserve(poses.len());
+            places.reset(poses.len(), poses.len());
+            next.reset(poses.len(), self.next.count(first..first + poses.len()));
             kept.clear();
             for (own, &pose) in (first..).zip(poses) {
                 let before = next.items.len();
