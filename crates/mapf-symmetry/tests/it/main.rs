@@ -1,5 +1,6 @@
 //! What the rules find. That their splits lose no plan is checked in `mapf-testkit`.
 
+mod motion;
 mod mutex;
 mod rectangles;
 
@@ -46,7 +47,7 @@ impl Scene {
     }
 
     fn conflicts(&self, paths: &[Path; 2]) -> Vec<Conflict> {
-        let (mut occupancy, mut conflicts) = (Occupancy::new(self.graph()), Vec::new());
+        let (mut occupancy, mut conflicts) = (self.planner.occupancy(), Vec::new());
         occupancy.insert(AgentId::new(1), &paths[1]);
         occupancy.conflicts(AgentId::new(0), &paths[0], &mut conflicts);
         conflicts

@@ -4,9 +4,9 @@
 //! each claim is judged by the exhaustive one.
 
 use mapf_cbs::{Config, LowLevel};
-use mapf_core::{AgentId, Instance, Path, Plan, validate};
+use mapf_core::{AgentId, Instance, Path, Plan, Time, validate};
 use mapf_lowlevel::{Constraint, ConstraintSet, Planner};
-use mapf_symmetry::{Joint, Reasoner, Side, SplitKind};
+use mapf_symmetry::{Bounds, Crossing, Joint, Reasoner, Side, SplitKind};
 use rand::Rng;
 use rand::seq::SliceRandom;
 
@@ -156,6 +156,26 @@ impl Walk<'_> {
         }))
     }
 
+    /// What a finding is said to rest on: as bounds, and as constraints with the deadlines.
+    fn explain(
+        &mut self,
+        joint: &mut Joint,
+        deadlines: [Time; 2],
+        crossing: Option<&Crossing>,
+    ) -> ([Bounds; 2], Vec<(AgentId, Constraint)>) {
+        let mut bounds =
+            [0, 1].map(|side| (self.planner.unconstrained(AGENTS[side]), deadlines[side]));
+        let needed = joint.explain(&mut self.planner, bounds, &self.constraints, crossing);
+        let needed = needed.expect(NEVER_STOPS).into_iter().map(|it| self.constraints[it].clone());
+        let mut needed = Vec::from_iter(needed);
+        for (agent, constraint) in &needed {
+            let set = &mut bounds[agent.index()].0;
+            *set = self.planner.constrain(*set, constraint);
+        }
+        needed.extend(AGENTS.into_iter().zip(deadlines.map(Constraint::MaxLength)));
+        (bounds, needed)
+    }
+
     /// Judges what mutex propagation says, with deadlines that the paths meet.
     fn mutexes(&mut self, paths: &[Path; 2], random: &mut Random) -> Result<(), String> {
         let deadline =
@@ -166,7 +186,8 @@ impl Walk<'_> {
         let (mut joint, obeyed) =
             (Joint::new(&self.planner), [&self.constraints[..], &late].concat());
         if joint.collide(&mut self.planner, bounds, None).expect(NEVER_STOPS) {
-            return self.has_no_plan("collisions of all paths", &obeyed, &[]);
+            let (_, needed) = self.explain(&mut joint, deadlines, None);
+            return self.has_no_plan("collisions of all paths", &needed, &[]);
         }
         let nobody = self.planner.occupancy();
         let found = joint.paths(&mut self.planner, bounds, &nobody).expect(NEVER_STOPS);
@@ -179,10 +200,11 @@ impl Walk<'_> {
         }
         let paths = paths.each_ref();
         if let Some(crossing) = joint.crossing(&mut self.planner, bounds, paths).expect(NEVER_STOPS)
+            && let (bounds, needed) = self.explain(&mut joint, deadlines, Some(&crossing))
             && let Some([first, second]) =
                 joint.barriers(&mut self.planner, bounds, paths, &crossing).expect(NEVER_STOPS)
         {
-            self.has_no_plan("mutex splits", &obeyed, &[(AGENTS[0], first), (AGENTS[1], second)])?;
+            self.has_no_plan("mutex splits", &needed, &[(AGENTS[0], first), (AGENTS[1], second)])?;
         }
         Ok(())
     }

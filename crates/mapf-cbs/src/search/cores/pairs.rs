@@ -74,7 +74,10 @@ impl Prover {
         if joint.collide(&mut worker.planner, bounds, None)? {
             worker.count_split(SplitKind::Mutex)?;
             self.minimize(worker, joint, &mut context, None)?;
-            self.raise(worker, joint, &mut context)?;
+            // After a decision the clause is no core, and seldom repays more propagations.
+            if self.clauses.trail.level == 0 {
+                self.raise(worker, joint, &mut context)?;
+            }
             return Err(self.clauses.fail(context.negations()).into());
         }
         if let Some(paths) = joint.paths(&mut worker.planner, bounds, self.node.occupancy())?
@@ -122,7 +125,7 @@ impl Prover {
         is_taken
     }
 
-    /// Keeps only constraints without which the agents would not collide.
+    /// Keeps a few constraints under which the agents still collide.
     fn minimize(
         &self,
         worker: &mut Worker,
@@ -131,27 +134,13 @@ impl Prover {
         crossing: Option<&Crossing>,
     ) -> Result<(), Interrupted> {
         // Early constraints allow longer jumps back.
-        let mut rest = std::mem::take(&mut context.literals);
-        rest.sort_by_cached_key(|&literal| self.clauses.trail.cause(literal));
-        let mut collide = |needed: &[Literal], more: &[Literal]| {
-            let bounds =
-                self.bounds(worker, &Context { literals: [needed, more].concat(), ..*context });
-            joint.collide(&mut worker.planner, bounds, crossing)
-        };
-        // With `needed` and `rest` together, they always do.
-        let mut needed = Vec::new();
-        while !rest.is_empty() && !collide(&needed, &[])? {
-            let mut too_few = 0;
-            while too_few + 1 < rest.len() {
-                let half = too_few.midpoint(rest.len());
-                match collide(&needed, &rest[..half])? {
-                    true => rest.truncate(half),
-                    false => too_few = half,
-                }
-            }
-            needed.extend(rest.pop());
-        }
-        context.literals = needed;
+        let mut all = std::mem::take(&mut context.literals);
+        all.sort_by_cached_key(|&literal| self.clauses.trail.cause(literal));
+        let constraints =
+            Vec::from_iter(all.iter().map(|&it| (self.atoms.agent(it), self.atoms.constraint(it))));
+        let bounds = self.bounds(worker, context);
+        let needed = joint.explain(&mut worker.planner, bounds, &constraints, crossing)?;
+        context.literals = needed.into_iter().map(|index| all[index]).collect();
         Ok(())
     }
 

@@ -1,19 +1,27 @@
 //! When a pair of agents gets mutex propagation in place of a split.
 //!
-//! A propagation costs as much as many splits, and most pairs need few. So a pair's splits get as much work as
-//! its first propagation took, less as the pair keeps coming back, and more while propagations find nothing.
+//! A propagation costs as much as many splits, and most pairs need few. So a pair's splits get work in proportion
+//! to its last propagation's, less as the pair keeps coming back, and more while propagations find nothing.
 
 use mapf_core::AgentId;
 use rustc_hash::FxHashMap;
 
-/// The splits of a pair before its first propagation.
-const FIRST: u64 = if cfg!(test) { 1 } else { 30 };
+#[derive(Clone, Copy)]
+struct Temper {
+    /// The splits of a pair before its first propagation.
+    first: u64,
+    /// The work of that propagation, as a multiple of the splits' that follow it.
+    ratio: u64,
+    /// For this much work, propagations come after fewer splits, whatever they cost.
+    allowance: u64,
+}
+
+const TEXTBOOK: Temper = Temper { first: if cfg!(test) { 1 } else { 30 }, ratio: 1, allowance: 0 };
 /// Under rules of motion few symmetries have a rule, and a small instance may need nothing but propagations.
-/// So for this much work they come after fewer splits, whatever they cost.
-const ALLOWANCE: u64 = 1_000_000;
+const MOTION: Temper = Temper { first: 8, ratio: 3, allowance: 1_000_000 };
 const FIRST_ON_ALLOWANCE: u64 = 3;
-/// The most work that a pair's propagations take, as a multiple of its splits', apart from the prompt ones.
-const MAX_RATIO: u64 = 4;
+/// How many times greater the ratio becomes for a pair that keeps coming back, apart from prompt propagations.
+const MAX_GROWTH: u64 = 4;
 
 #[derive(Clone, Copy, Default)]
 struct Pair {
@@ -35,20 +43,21 @@ pub(super) struct Pairs {
     /// The splits of all pairs, and the work of all propagations.
     splits: u64,
     work: u64,
-    allowance: u64,
+    temper: Temper,
 }
 
 impl Pairs {
     pub fn new(is_textbook: bool) -> Self {
-        let allowance = if is_textbook { 0 } else { ALLOWANCE };
-        Self { pairs: FxHashMap::default(), splits: 0, work: 0, allowance }
+        let temper = if is_textbook { TEXTBOOK } else { MOTION };
+        Self { pairs: FxHashMap::default(), splits: 0, work: 0, temper }
     }
 
     /// Counts a split of these agents. True if a propagation is due in its place.
     pub fn is_due(&mut self, agents: [AgentId; 2]) -> bool {
         let pair = self.pairs.entry(agents).or_default();
         if pair.propagations == 0 {
-            pair.patience = if self.work < self.allowance { FIRST_ON_ALLOWANCE } else { FIRST };
+            let Temper { first, allowance, .. } = self.temper;
+            pair.patience = if self.work < allowance { FIRST_ON_ALLOWANCE } else { first };
         }
         (pair.splits, self.splits) = (pair.splits + 1, self.splits + 1);
         pair.splits > pair.patience
@@ -65,14 +74,15 @@ impl Pairs {
     pub fn record(&mut self, agents: [AgentId; 2], outcome: Yield, work: u64, total: u64) {
         self.work += work;
         let split_work = (total - self.work) / self.splits.max(1) + 1;
-        let worth = if self.work < self.allowance { 0 } else { work / split_work };
+        let Temper { ratio, allowance, .. } = self.temper;
+        let worth = if self.work < allowance { 0 } else { work / split_work / ratio };
         self.pairs.entry(agents).and_modify(|pair| {
             let propagations = pair.propagations + 1;
             // A clause undoes the splits that doomed the pair. Left to more splits, it would be doomed again
             // by its next propagation, which then could not find it paths.
             let is_prompt =
                 matches!(outcome, Yield::Clause) && propagations > 1 && pair.patience > 0;
-            let least = if is_prompt { 0 } else { worth / propagations.min(MAX_RATIO) };
+            let least = if is_prompt { 0 } else { worth / propagations.min(MAX_GROWTH) };
             let patience = match outcome {
                 Yield::Nothing => 2 * pair.patience + 1,
                 // A split between bypasses keeps the search from going round in circles.

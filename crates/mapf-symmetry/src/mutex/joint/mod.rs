@@ -10,13 +10,15 @@
 //!   No plan has a *dead* pose either, which is mutex with the other agent's whole layer. So each barrier also
 //!   takes the places that only dead poses hold, at any time.
 
+mod explain;
 mod mutexes;
+mod way;
 
 use mapf_core::{Path, Time, Vertex};
 use mapf_lowlevel::{Constraint, ConstraintSet, Interrupted, Layer, Occupancy, Planner, Step};
 use rustc_hash::FxHashSet;
 
-use mutexes::{Direction, Mutexes, Poses};
+use mutexes::{Direction, Mutexes, PoseSets};
 
 /// An agent's constraints, and the greatest length of its path.
 pub type Bounds = (ConstraintSet, Time);
@@ -49,19 +51,8 @@ impl Joint {
         bounds: [Bounds; 2],
         crossing: Option<&Crossing>,
     ) -> Result<bool, Interrupted> {
-        let (direction, until) =
-            crossing.map_or((Direction::Back, 0), |it| (it.direction, it.time));
-        let Some(layer) = self.0.propagate(planner, bounds, direction, Some(until))? else {
-            return Ok(false);
-        };
-        let crosses = |Crossing { places, .. }: &Crossing| {
-            let holds = |side: usize, place| places[side].binary_search(&place).is_ok();
-            self.0.are_mutex(
-                layer,
-                &[0, 1].map(|side| self.0.holders(layer, side, |it| holds(side, it))),
-            )
-        };
-        Ok(self.0.all_collide() || crossing.is_some_and(crosses))
+        let Some((layer, poses)) = self.poses(planner, bounds, crossing)? else { return Ok(false) };
+        Ok(self.0.all_collide() || self.0.are_mutex(layer, &poses))
     }
 
     /// Paths within the bounds that keep `robust` timesteps apart, or one if that is less. At each step they
@@ -72,28 +63,12 @@ impl Joint {
         bounds: [Bounds; 2],
         others: &Occupancy,
     ) -> Result<Option<[Path; 2]>, Interrupted> {
-        if self.0.propagate(planner, bounds, Direction::Back, None)?.is_none()
-            || self.0.all_collide()
-        {
-            return Ok(None);
-        }
-        let (mutexes, agents) = (&self.0, bounds.map(|(set, _)| planner.agent(set)));
-        let met = |place, time| others.present(place, time, &agents);
-        let ahead = [0, 1].map(|side| fewest_ahead(mutexes.layers(side), met));
-        let cost = |time: usize, [a, b]: Poses| ahead[0][time][a] + ahead[1][time][b];
-        let starts =
-            (0..ahead[0][0].len()).flat_map(|a| (0..ahead[1][0].len()).map(move |b| [a, b]));
-        let start = starts.filter(|&it| !mutexes.is_mutex(0, it)).min_by_key(|&it| cost(0, it));
-        let mut walk = Vec::from_iter(start);
-        while let Some(next) = walk.last().and_then(|&poses| {
-            mutexes.ways_on(walk.len() - 1, poses).min_by_key(|&it| cost(walk.len(), it))
-        }) {
-            walk.push(next);
-        }
-        let [first, second] = [0, 1].map(|side| {
-            let steps = mutexes.layers(side).iter().zip(&walk);
-            Path::new(steps.map(|(layer, poses)| layer.step(poses[side]).position).collect())
-        });
+        let agents = bounds.map(|(set, _)| planner.agent(set));
+        let way = self.way(planner, bounds, None, |_, time, step| {
+            step.places.iter().map(|&place| others.present(place, time, &agents)).sum()
+        })?;
+        let [first, second] =
+            [0, 1].map(|side| Path::new(way.iter().map(|it| it.1[side].position).collect()));
         Ok(first.zip(second).map(Into::into))
     }
 
@@ -153,6 +128,23 @@ impl Joint {
         self.0.work
     }
 
+    /// Propagates as far as the crossing, or else the starts. Returns that layer, and the poses there.
+    fn poses(
+        &mut self,
+        planner: &mut Planner,
+        bounds: [Bounds; 2],
+        crossing: Option<&Crossing>,
+    ) -> Result<Option<(usize, PoseSets)>, Interrupted> {
+        let (direction, until) =
+            crossing.map_or((Direction::Back, 0), |it| (it.direction, it.time));
+        let layer = self.0.propagate(planner, bounds, direction, Some(until))?;
+        let holds = |side: usize, place| {
+            crossing.is_none_or(|it| it.places[side].binary_search(&place).is_ok())
+        };
+        let poses = |layer| [0, 1].map(|side| self.0.holders(layer, side, |it| holds(side, it)));
+        Ok(layer.map(|layer| (layer, poses(layer))))
+    }
+
     fn widest(
         &mut self,
         planner: &mut Planner,
@@ -181,19 +173,6 @@ impl Joint {
         }
         Ok(best)
     }
-}
-
-/// For each pose, the fewest meetings from there on.
-fn fewest_ahead(layers: &[Layer], met: impl Fn(Vertex, Time) -> usize) -> Vec<Vec<usize>> {
-    let mut ahead: Vec<Vec<usize>> = vec![Vec::new(); layers.len()];
-    for (time, layer) in layers.iter().enumerate().rev() {
-        ahead[time] = Vec::from_iter(layer.steps().map(|step| {
-            let later = step.next.iter().map(|&next| ahead[time + 1][next as usize]).min();
-            let now = step.places.iter().map(|&place| met(place, time as Time));
-            later.unwrap_or(0) + now.sum::<usize>()
-        }));
-    }
-    ahead
 }
 
 /// The places that some of a layer's poses hold, and no others do. Sorted.

@@ -28,6 +28,8 @@ pub(super) enum Direction {
 
 /// One pose of each side, by their indices in a layer.
 pub(super) type Poses = [usize; 2];
+/// Some poses of each side.
+pub(super) type PoseSets = [Vec<usize>; 2];
 
 /// One agent's poses.
 #[derive(Default)]
@@ -189,12 +191,12 @@ impl Mutexes {
         self.matrices[layer].get(poses[layer % 2], poses[1 - layer % 2])
     }
 
-    pub fn are_mutex(&self, layer: usize, [first, second]: &[Vec<usize>; 2]) -> bool {
+    pub fn are_mutex(&self, layer: usize, [first, second]: &PoseSets) -> bool {
         first.iter().all(|&a| second.iter().all(|&b| self.is_mutex(layer, [a, b])))
     }
 
     /// If these poses are all mutex: which poses are in two largest sets around them, that are too.
-    pub fn biclique(&self, layer: usize, poses: &[Vec<usize>; 2]) -> Option<[Vec<bool>; 2]> {
+    pub fn biclique(&self, layer: usize, poses: &PoseSets) -> Option<[Vec<bool>; 2]> {
         (poses.iter().all(|it| !it.is_empty()) && self.are_mutex(layer, poses)).then(|| {
             let mut members = self.matrices[layer].block_around(&poses[layer % 2]);
             members.swap(0, layer % 2);
