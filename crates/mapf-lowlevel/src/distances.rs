@@ -10,14 +10,18 @@ use crate::sweep::{LANES, Lanes, Pace, Sweeper};
 use crate::{Interrupt, Interrupted};
 
 const UNREACHABLE: u16 = u16::MAX;
-/// Sweeping needs 40 bytes a vertex, so it is kept from the largest maps.
+/// Sweeping needs 40 bytes a vertex, and 136 with turns, so it is kept from the largest maps.
 const MAX_SWEPT: usize = 1 << 21;
+/// Fewer are quicker one by one.
+const MIN_SWEPT_TARGETS: usize = 6;
 /// It leaves room for the slowest move and turns.
 const MAX_SWEPT_DISTANCE: u16 = UNREACHABLE - 512;
 /// Whole tables serve up to so many vertices and entries in all. They are the quicker to read, and on a small
 /// map laziness saves memory but no time.
 const MAX_WHOLE: [(usize, usize); 2] = [(1 << 17, 1 << 30), (1 << 20, 1 << 27)];
 const POLL_PERIOD: usize = 1 << 15;
+/// A sweep is dealt out to its tables so many vertices at a time, which stay in the cache.
+const BLOCK: usize = 1024;
 
 /// The distance from every vertex to one target, at two bytes a vertex. Clones share the table.
 ///
@@ -71,79 +75,58 @@ impl Distances {
         interrupt: &Interrupt,
     ) -> Result<Vec<Self>, Interrupted> {
         let grid = graph.grid().filter(|_| Self::may_sweep(graph, targets.len()));
-        let sweeper = grid.map(|grid| Sweeper::new(graph, grid, None));
-        let read = |swept: &[Lanes], lane: usize, _| swept.iter().map(|it| it[lane]).collect();
-        Self::in_batches(graph, [targets; 2], sweeper, read, interrupt)
+        let sweeper = grid.map(|grid| Sweeper::new(graph, grid, Pace::TEXTBOOK, |_| true));
+        let read = |swept: &[Lanes], vertex: usize| swept[vertex];
+        Self::in_batches(graph, [targets; 2], sweeper, (read, |_, _| {}), interrupt)
     }
 
-    /// [`Self::to_each`] for the poses of agents of size 1 that turn. The first poses stand on the
-    /// `positions`, four on each. `targets` has the vertices, and then the poses that end the paths.
-    pub(crate) fn to_each_turning(
-        (map, pace): (&Graph, Pace),
-        (poses, positions): (&Graph, &[Vertex]),
-        targets: [&[Vertex]; 2],
-        interrupt: &Interrupt,
-    ) -> Result<Vec<Self>, Interrupted> {
-        let grid = map.grid().filter(|_| Self::may_sweep(poses, targets[0].len()));
-        let sweeper = grid.map(|grid| Sweeper::new(map, grid, Some(pace)));
-        let read = |swept: &[Lanes], lane: usize, target: Vertex| {
-            let mut shared: Arc<[u16]> = repeat_n(UNREACHABLE, poses.vertex_count()).collect();
-            let (table, mut on_target) = (Arc::make_mut(&mut shared), 0..0);
-            for (first, at) in (0..).step_by(4).zip(positions) {
-                match swept.as_chunks::<4>().0[at.index()].each_ref().map(|it| it[lane]) {
-                    [0, ..] => on_target = first..first + 4,
-                    own => table[first..first + 4].copy_from_slice(&own),
-                }
-            }
-            // A pose that stands on the target has yet to end, and a sweep has none within a move or a turn.
-            let open = on_target.chain(swept.len()..table.len()).rev();
-            table[target.index()] = 0;
-            let mut relax = |pose: usize| {
-                let next = poses.successors(Vertex::new(pose)).iter();
-                let least =
-                    next.fold(table[pose], |it, to| it.min(table[to.index()].saturating_add(1)));
-                std::mem::replace(&mut table[pose], least) != least
-            };
-            while open.clone().filter(|&pose| relax(pose)).count() > 0 {}
-            shared
-        };
-        Self::in_batches(poses, targets, sweeper, read, interrupt)
+    pub(crate) fn may_sweep(map: &Graph, targets: usize) -> bool {
+        targets >= MIN_SWEPT_TARGETS && map.vertex_count() <= MAX_SWEPT
     }
 
-    fn may_sweep(graph: &Graph, targets: usize) -> bool {
-        targets > LANES / 3 && graph.vertex_count() <= MAX_SWEPT
-    }
-
-    fn in_batches(
+    /// Tables for the vertices of a graph, which may be of poses. The targets are given on the sweeper's map, and
+    /// in the graph. `read` gives a vertex's distances from a sweep, and `mend` corrects a target's table.
+    pub(crate) fn in_batches(
         graph: &Graph,
         [vertices, targets]: [&[Vertex]; 2],
         mut sweeper: Option<Sweeper<'_>>,
-        read: impl Fn(&[Lanes], usize, Vertex) -> Arc<[u16]>,
+        (read, mend): (impl Fn(&[Lanes], usize) -> Lanes, impl Fn(Vertex, &mut [u16])),
         interrupt: &Interrupt,
     ) -> Result<Vec<Self>, Interrupted> {
-        let mut tables = Vec::with_capacity(targets.len());
+        let (mut tables, count) = (Vec::with_capacity(targets.len()), graph.vertex_count());
         for (vertices, batch) in vertices.chunks(LANES).zip(targets.chunks(LANES)) {
             let swept = sweeper
                 .as_mut()
-                .filter(|_| Self::may_sweep(graph, batch.len()))
+                .filter(|_| batch.len() >= MIN_SWEPT_TARGETS)
                 .map(|sweeper| sweeper.sweep(vertices, interrupt));
             // A sweep cannot tell a vertex that is too far for two bytes from one that is cut off.
             let fits = |lanes: &&[Lanes]| {
                 let most = |most: u16, distance: &u16| most.max(distance.wrapping_add(1));
-                graph.vertex_count() < usize::from(UNREACHABLE)
+                count < usize::from(UNREACHABLE)
                     || lanes.as_flattened().iter().fold(0, most) < MAX_SWEPT_DISTANCE
             };
-            let Some(lanes) = swept.transpose()?.flatten().filter(fits) else {
+            let Some(swept) = swept.transpose()?.flatten().filter(fits) else {
                 sweeper = None;
                 for &target in batch {
                     tables.push(Self::to(graph, target, interrupt)?);
                 }
                 continue;
             };
-            for (lane, &target) in batch.iter().enumerate() {
+            let (first, mut block) = (tables.len(), Vec::new());
+            for &target in batch {
                 interrupt.check()?;
-                tables.push(Self { target, table: read(lanes, lane, target), flood: None });
+                tables.push(Self { target, table: repeat_n(0, count).collect(), flood: None });
             }
+            for start in (0..count).step_by(BLOCK) {
+                interrupt.check()?;
+                block.clear();
+                block.extend((start..count.min(start + BLOCK)).map(|vertex| read(swept, vertex)));
+                for (lane, Self { table, .. }) in tables[first..].iter_mut().enumerate() {
+                    let table = Arc::make_mut(table)[start..].iter_mut();
+                    table.zip(&block).for_each(|(distance, lanes)| *distance = lanes[lane]);
+                }
+            }
+            tables[first..].iter_mut().for_each(|it| mend(it.target, Arc::make_mut(&mut it.table)));
         }
         Ok(tables)
     }

@@ -34,7 +34,7 @@ fn note_gains(gains: &mut Lanes, old: Lanes, new: Lanes) {
     }
 }
 
-/// The timesteps of a move, and of a quarter turn.
+/// The timesteps of a move, and of a quarter turn: 0 if agents need not turn.
 #[derive(Clone, Copy)]
 pub(crate) struct Pace {
     pub step: u16,
@@ -42,6 +42,12 @@ pub(crate) struct Pace {
 }
 
 impl Pace {
+    pub const TEXTBOOK: Self = Self { step: 1, turn: 0 };
+
+    pub fn headings(self) -> usize {
+        if self.turn > 0 { 4 } else { 1 }
+    }
+
     /// Lets the headings of a vertex gain from each other.
     #[inline(always)]
     fn turned(self, [east, south, west, north]: [Lanes; 4]) -> [Lanes; 4] {
@@ -61,33 +67,34 @@ pub(crate) struct Sweeper<'a> {
     grid: &'a Grid,
     /// Each vertex's neighbour above, and below. The entry past the last vertex stands for a wall.
     across: [Vec<u32>; 2],
-    /// The stretches of free cells, and those of each row.
+    /// The stretches of cells where the agents fit, and those of each row.
     runs: Vec<Range<usize>>,
     rows: Vec<Range<usize>>,
-    /// If agents turn.
-    pace: Option<Pace>,
+    pace: Pace,
     distances: Vec<Lanes>,
 }
 
 impl<'a> Sweeper<'a> {
-    pub fn new(graph: &Graph, grid: &'a Grid, pace: Option<Pace>) -> Self {
-        let (count, headings) = (graph.vertex_count(), if pace.is_some() { 4 } else { 1 });
+    pub fn new(graph: &Graph, grid: &'a Grid, pace: Pace, fits: impl Fn(Vertex) -> bool) -> Self {
+        let count = graph.vertex_count();
         let mut sweeper = Self {
             grid,
             across: [vec![count as u32; count], vec![count as u32; count]],
             runs: Vec::new(),
             rows: vec![0..0; grid.height() as usize],
             pace,
-            distances: vec![UNREACHED; headings * (count + 1)],
+            distances: Vec::with_capacity(pace.headings() * (count + 1)),
         };
-        for vertex in graph.vertices() {
+        for vertex in graph.vertices().filter(|&vertex| fits(vertex)) {
             let ((x, y), index) = (grid.cell(vertex), vertex.index());
             if let Some(below) = grid.vertex(x, y + 1) {
                 (sweeper.across[1][index], sweeper.across[0][below.index()]) =
                     (below.index() as u32, index as u32);
             }
             match sweeper.runs.last_mut() {
-                Some(run) if grid.vertex(x.wrapping_sub(1), y).is_some() => run.end += 1,
+                Some(run) if run.end == index && grid.vertex(x.wrapping_sub(1), y).is_some() => {
+                    run.end += 1
+                }
                 _ => {
                     let (row, run) = (&mut sweeper.rows[y as usize], sweeper.runs.len());
                     *row = if row.end == 0 { run } else { row.start }..run + 1;
@@ -106,7 +113,12 @@ impl<'a> Sweeper<'a> {
         interrupt: &Interrupt,
     ) -> Result<Option<&[Lanes]>, Interrupted> {
         let (count, height) = (self.across[0].len(), self.rows.len());
-        self.distances.fill(UNREACHED);
+        let (Pace { step, turn }, headings) = (self.pace, self.pace.headings());
+        self.distances.clear();
+        for heading in 1..=headings {
+            interrupt.check()?;
+            self.distances.resize(heading * (count + 1), UNREACHED);
+        }
         // Whether a row's neighbour above, and below, has changed since the row last looked at it.
         let mut pending = vec![[false; 2]; height + 2];
         let spread = |pending: &mut [[bool; 2]], row: usize| {
@@ -117,16 +129,13 @@ impl<'a> Sweeper<'a> {
             let run = self.runs[self.runs.partition_point(|run| run.end <= index)].clone();
             for vertex in run {
                 let steps = vertex.abs_diff(index) as u16;
-                let Some(Pace { step, turn }) = self.pace else {
-                    self.distances[vertex][lane] = steps;
-                    continue;
-                };
                 let turns = match vertex.cmp(&index) {
                     Ordering::Less => [0, 1, 2, 1],
                     Ordering::Equal => [0; 4],
                     Ordering::Greater => [2, 1, 0, 1],
                 };
-                for (lanes, turns) in self.distances[4 * vertex..].iter_mut().zip(turns) {
+                let own = &mut self.distances[headings * vertex..][..headings];
+                for (lanes, turns) in own.iter_mut().zip(turns) {
                     lanes[lane] = steps.saturating_mul(step).saturating_add(turns * turn);
                 }
             }
@@ -144,9 +153,9 @@ impl<'a> Sweeper<'a> {
                     for run in self.rows[row].clone() {
                         // Starting a run costs as much as a few vertices.
                         visits += self.runs[run].len() + 2;
-                        let gained = match self.pace {
-                            None => self.relax(self.runs[run].clone(), side),
-                            Some(pace) => self.relax_turning(self.runs[run].clone(), side, pace),
+                        let gained = match turn {
+                            0 => self.relax(self.runs[run].clone(), side),
+                            _ => self.relax_turning(self.runs[run].clone(), side),
                         };
                         if gained {
                             spread(&mut pending, row);
@@ -156,16 +165,16 @@ impl<'a> Sweeper<'a> {
             }
             side = 1 - side;
         }
-        Ok(Some(&self.distances[..self.distances.len() / (count + 1) * count]))
+        Ok(Some(&self.distances[..headings * count]))
     }
 
     /// Lets a run gain from the row on one side of it. True if it did.
     #[inline]
     fn relax(&mut self, run: Range<usize>, side: usize) -> bool {
-        let (mut carried, mut gains) = (UNREACHED, [0; LANES]);
+        let (mut carried, mut gains, step) = (UNREACHED, [0; LANES], self.pace.step);
         for (vertex, &across) in run.clone().zip(&self.across[side][run.clone()]) {
             let own = self.distances[vertex];
-            carried = relaxed(relaxed(own, self.distances[across as usize], 1), carried, 1);
+            carried = relaxed(relaxed(own, self.distances[across as usize], step), carried, step);
             note_gains(&mut gains, own, carried);
             self.distances[vertex] = carried;
         }
@@ -173,16 +182,16 @@ impl<'a> Sweeper<'a> {
             return false;
         }
         for own in self.distances[run].iter_mut().rev() {
-            carried = relaxed(*own, carried, 1);
+            carried = relaxed(*own, carried, step);
             *own = carried;
         }
         true
     }
 
     /// As [`Self::relax`]. Every gain begins with the heading that faces the other row.
-    fn relax_turning(&mut self, run: Range<usize>, side: usize, pace: Pace) -> bool {
+    fn relax_turning(&mut self, run: Range<usize>, side: usize) -> bool {
         let (distances, facing) = (self.distances.as_chunks_mut::<4>().0, 3 - 2 * side);
-        let mut gains = [0; LANES];
+        let (pace, mut gains) = (self.pace, [0; LANES]);
         for (vertex, &across) in run.clone().zip(&self.across[side][run.clone()]) {
             let own = distances[vertex][facing];
             distances[vertex][facing] = relaxed(own, distances[across as usize][facing], pace.step);

@@ -11,6 +11,8 @@
 //! A search may also wait in the middle of a move. The path that it returns makes that wait before the
 //! move, and so holds no more. Edge rules tell the two apart, so under them only standing poses may wait.
 
+mod distances;
+
 use std::sync::Arc;
 
 use mapf_core::{AgentId, Graph, Robot, Time, Vertex};
@@ -18,7 +20,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::planes::{Layout, Planes};
-use crate::sweep::Pace;
 use crate::{Distances, Holding, Interrupt, Interrupted};
 
 /// Quarter turns from east, or 0 if agents need not turn.
@@ -181,21 +182,6 @@ impl Kinematics<'_> {
             Phase::Done if self.holding.leaves() => &[],
             _ => self.holding.pairs([at, at]),
         });
-    }
-
-    /// A table for each target, which is given as a vertex and as a pose.
-    fn distances(
-        &self,
-        poses: &Poses,
-        positions: &[Vertex],
-        targets: [&[Vertex]; 2],
-        interrupt: &Interrupt,
-    ) -> Result<Vec<Distances>, Interrupted> {
-        if self.turn_time == 0 || self.robot.size > 1 || !poses.waits_anywhere {
-            return Distances::to_each(&poses.graph, targets[1], interrupt);
-        }
-        let pace = Pace { step: self.robot.step_time as u16, turn: self.turn_time as u16 };
-        Distances::to_each_turning((self.map, pace), (&poses.graph, positions), targets, interrupt)
     }
 
     fn layout(
