@@ -98,7 +98,7 @@ impl Distances {
             let swept = sweeper
                 .as_mut()
                 .filter(|_| batch.len() >= MIN_SWEPT_TARGETS)
-                .map(|sweeper| sweeper.sweep(vertices, interrupt));
+                .map(|sweeper| sweeper.sweep(vertices, count, interrupt));
             // A sweep cannot tell a vertex that is too far for two bytes from one that is cut off.
             let fits = |lanes: &&[Lanes]| {
                 let most = |most: u16, distance: &u16| most.max(distance.wrapping_add(1));

@@ -12,7 +12,7 @@ use mapf_core::{Graph, Grid, Vertex};
 use crate::{Interrupt, Interrupted};
 
 pub(crate) const LANES: usize = 16;
-/// Past this many visits to each vertex, breadth-first search is the cheaper way.
+/// Past this many visits for each vertex that it would search, breadth-first search is the cheaper way.
 const MAX_VISITS: usize = 40;
 
 pub(crate) type Lanes = [u16; LANES];
@@ -106,10 +106,11 @@ impl<'a> Sweeper<'a> {
     }
 
     /// Each vertex's distances to each of up to [`LANES`] targets, with `u16::MAX` for none.
-    /// `None` if the map winds too much.
+    /// `None` if the map winds so much that a search of so many `poses` is quicker.
     pub fn sweep(
         &mut self,
         targets: &[Vertex],
+        poses: usize,
         interrupt: &Interrupt,
     ) -> Result<Option<&[Lanes]>, Interrupted> {
         let (count, height) = (self.across[0].len(), self.rows.len());
@@ -144,7 +145,7 @@ impl<'a> Sweeper<'a> {
         let (mut visits, mut side) = (0, 0);
         while pending[1..=height].iter().any(|row| *row != [false; 2]) {
             interrupt.check()?;
-            if visits > MAX_VISITS * count {
+            if visits > MAX_VISITS * poses {
                 return Ok(None);
             }
             visits += height;
